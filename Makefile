@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCES := algorithms migrations problems service
+
+.PHONY: demo test lint types test-compose bench
+
+demo: $(VENV)/.installed
+	$(BIN)/feasilab run -s demo -p g01,g06,g07,g08,g11 -m de+feasibility -m runarsson-sr \
+		-m runarsson-over --seeds 1..5 --budget 100000
+	@echo "To see the curves in MLflow: $(BIN)/feasilab ui"
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+lint: $(VENV)/.installed-dev types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PYTHONPATH=build/tree $(BIN)/lint-imports
+
+types: $(VENV)/.installed-dev build/tree/feasilab
+	cd build/tree && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p feasilab
+
+test-compose: $(VENV)/.installed-dev
+	$(BIN)/python tests/compose/run.py
+
+bench: $(VENV)/.installed-dev
+	$(BIN)/python benchmarks/run.py
+
+# mypy and import-linter need the four folders under one real package.
+build/tree/feasilab:
+	mkdir -p $@
+	for folder in $(SOURCES); do ln -s ../../../$$folder $@/$$folder; done
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "feasilab needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@ $(VENV)/.installed
