@@ -24,3 +24,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     if 0 < len(names) <= LISTED_NAMES:
         return InputError(f"{message} Choose from: {', '.join(names)}.")
     return InputError(message)
+
+
+class EvaluationError(FeasilabError):
+    """A problem's own code raised, or returned the wrong thing. The message gives the point."""

@@ -1,0 +1,63 @@
+"""Problems by name. Listing them imports neither NumPy nor Numba."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from feasilab.problems.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from feasilab.problems.problem import Problem
+
+
+def _g(first: int, last: int) -> tuple[str, ...]:
+    return tuple(f"g{number:02}" for number in range(first, last + 1))
+
+
+_DESIGNS = ("welded-beam", "pressure-vessel", "spring", "speed-reducer", "three-bar-truss")
+
+SUITES: dict[str, tuple[str, ...]] = {
+    "cec2006": _g(1, 24),
+    "classic": _g(1, 13),
+    "engineering": _DESIGNS,
+}
+
+_MODULES = {
+    "cec2006_g01_g13": _g(1, 13),
+    "cec2006_g14_g19": _g(14, 19),
+    "cec2006_g20_g24": _g(20, 24),
+    "engineering": _DESIGNS,
+    "variants": ("himmelblau-crescent", "g06-rotated", "g12-125"),
+}
+_BUILT_IN = {name: module for module, names in _MODULES.items() for name in names}
+_registered: dict[str, "Problem"] = {}
+
+
+def problem_names() -> tuple[str, ...]:
+    """The built-in problems, then those that were registered."""
+    return (*_BUILT_IN, *_registered)
+
+
+def get_problem(name: str) -> "Problem":
+    """A built-in or registered problem. It compiles when it is first evaluated."""
+    if name in _BUILT_IN:
+        module = import_module(f"feasilab.problems.{_BUILT_IN[name]}")
+        return getattr(module, name.replace("-", "_"))
+    if name in _registered:
+        return _registered[name]
+    raise unknown("problem", name, [*problem_names(), *SUITES.keys() - {name}])
+
+
+def register_problem(problem: "Problem") -> None:
+    """Make a problem available by its name, in place of an earlier one of that name."""
+    check_name_is_free(problem.name)
+    _registered[problem.name] = problem
+
+
+def unregister_problem(name: str) -> None:
+    _registered.pop(name, None)
+
+
+def check_name_is_free(name: str) -> None:
+    if name in _BUILT_IN or name in SUITES:
+        kind = "suite" if name in SUITES else "problem"
+        raise InputError(f'"{name}" is the name of a built-in {kind}. Give yours another name.')
