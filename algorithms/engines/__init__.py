@@ -1,0 +1,1 @@
+"""Engines propose points. Each one here is found by its name."""

@@ -1,0 +1,1 @@
+"""Compiled steps that engines and handlers share."""

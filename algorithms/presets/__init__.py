@@ -1,0 +1,1 @@
+"""Published methods. Each module lists those of one publication in `PRESETS`."""

@@ -1,0 +1,106 @@
+"""What engines and handlers share: a name, a source, and settings that are declared once."""
+
+import inspect
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic.fields import FieldInfo
+
+from feasilab.algorithms.space import Space
+from feasilab.problems.errors import InputError, unknown
+
+if TYPE_CHECKING:
+    from feasilab.algorithms.search import Search
+
+
+class Component:
+    """A part of a method.
+
+    Each annotated class attribute with a default, usually a `Field`, is a setting. Validation,
+    `feasilab methods`, the stored spec and the MLflow parameters all derive from it. A subclass may
+    annotate a setting again to change its default. Every run gets a new instance, so anything else
+    that is assigned to `self` is the state of that run.
+    """
+
+    name: ClassVar[str]
+    """The name on the command line. By default the class name in kebab case."""
+    source: ClassVar[str] = ""
+    """Where the method was published."""
+
+    search: "Search"
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+
+    def __init__(self, **settings: Any) -> None:
+        self.settings = self.validate(settings)
+        vars(self).update(self.settings)
+
+    @classmethod
+    def fields(cls) -> dict[str, FieldInfo]:
+        return _model(cls).model_fields
+
+    @classmethod
+    def validate(cls, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Check and convert `settings`, and fill in every default."""
+        fields = cls.fields()
+        given = {}
+        for name, value in settings.items():
+            if name not in fields:
+                raise unknown("setting", name, fields)
+            # As words, switches suit a bool or a choice such as "off", and never pass for a number.
+            given[name] = spell(value) if isinstance(value, bool) else value
+        try:
+            return _model(cls)(**given).model_dump()
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0])
+            cause = fault["msg"].replace("Input should", "should")
+            raise InputError(f"setting {name}={spell(given.get(name))}: {cause}.") from None
+
+    @classmethod
+    def summary(cls) -> str:
+        return inspect.cleandoc(cls.__doc__ or "").split("\n")[0]
+
+    def check(self, space: Space) -> None:
+        """Raise `InputError` if the settings do not suit each other, or a problem of this shape.
+
+        Called before a run is queued, when `self.search` does not exist yet.
+        """
+
+
+def spell(value: Any) -> str:
+    """A setting's value as a user would type it."""
+    if value is None:
+        return "none"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0")
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(spell, value))}]"
+    return str(value)
+
+
+@cache
+def _model(component: type[Component]) -> type[BaseModel]:
+    fields: dict[str, Any] = {}
+    for owner in reversed(component.__mro__):
+        attributes = vars(owner)
+        annotations = inspect.get_annotations(owner)
+        for name in [each for each in attributes if each in annotations or each in fields]:
+            if name.startswith("_") or name in ("name", "source"):
+                continue
+            kind = annotations[name] if name in annotations else fields[name][0]
+            if isinstance(kind, str):
+                kind = inspect.get_annotations(owner, eval_str=True)[name]
+            if ClassVar in (kind, get_origin(kind)):
+                continue
+            default = attributes[name]
+            fields[name] = (kind, default if isinstance(default, FieldInfo) else Field(default))
+    config = ConfigDict(extra="forbid", allow_inf_nan=False, validate_default=True)
+    return create_model(component.__name__, __config__=config, **fields)

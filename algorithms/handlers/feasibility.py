@@ -1,0 +1,38 @@
+from pydantic import Field
+
+from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.operators.ranks import lexicographic_ranks, no_worse
+from feasilab.algorithms.population import Population
+from feasilab.problems.arrays import Indices, Mask, Vector
+
+
+class Feasibility(Handler):
+    """Feasible points by objective, ahead of infeasible points by violation.
+
+    The keys are ranks, since in Deb's f_max + violation (eq. 4) rounding can swallow a small
+    violation. Equally infeasible points are told apart by their objective.
+    """
+
+    source = "Deb 2000, §3"
+
+    normalise: bool = Field(
+        True, description="Divide each violation by the problem's scale for it, where it has one."
+    )
+
+    def keys(self, population: Population) -> Vector:
+        return lexicographic_ranks(self._violation(population), population.objective)
+
+    def duel(self, population: Population, first: Indices, second: Indices) -> Mask:
+        violation, f = self._violation(population), population.objective
+        return no_worse(violation[first], f[first], violation[second], f[second])
+
+    def accepts(self, trials: Population, parents: Population) -> Mask:
+        return no_worse(
+            self._violation(trials), trials.objective, self._violation(parents), parents.objective
+        )
+
+    def _violation(self, population: Population) -> Vector:
+        scales = self.search.problem_space.scales
+        if scales is None or not self.normalise:
+            return population.violation
+        return (population.violations / scales).sum(axis=1)

@@ -1,0 +1,21 @@
+from pydantic import Field
+
+from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.operators.stochastic_sort import stochastic_places
+from feasilab.algorithms.population import Population
+from feasilab.problems.arrays import Vector
+
+
+class StochasticRanking(Handler):
+    """A bubble sort that compares infeasible neighbours by objective, some of the time."""
+
+    source = "Runarsson and Yao 2002, §3"
+
+    pf: float = Field(
+        0.45, ge=0, le=1, description="Chance that an infeasible pair is compared by objective."
+    )
+
+    def keys(self, population: Population) -> Vector:
+        return stochastic_places(
+            population.objective, population.squared_violation, self.pf, self.search.state
+        )

@@ -1,0 +1,45 @@
+from feasilab.algorithms.catalogue import Preset
+
+BUDGET = 200 * 1_750
+
+PRESETS = [
+    Preset(
+        "runarsson-sr",
+        "es",
+        "stochastic-ranking",
+        BUDGET,
+        source="Runarsson and Yao 2002, table 1.2",
+        summary="A (30, 200) evolution strategy with stochastic ranking.",
+    ),
+    Preset(
+        "runarsson-gcr",
+        "es",
+        "competitive-ranking",
+        BUDGET,
+        source="Runarsson and Yao 2002, table 1.3",
+        summary="A (30, 200) evolution strategy with global competitive ranking.",
+    ),
+    Preset(
+        "runarsson-over",
+        "es",
+        "over-penalty",
+        BUDGET,
+        source="Runarsson and Yao 2002, table 1.1",
+        summary="A (30, 200) evolution strategy with over-penalisation.",
+    ),
+    Preset(
+        "isres",
+        "es",
+        "stochastic-ranking",
+        BUDGET,
+        source="Runarsson and Yao 2005",
+        summary="Stochastic ranking with differential moves and smoothed step sizes.",
+        settings={
+            "population": 400,
+            "parents": 60,
+            "differential": 0.85,
+            "smoothing": 0.2,
+            "step_recombination": False,
+        },
+    ),
+]

@@ -1,0 +1,137 @@
+"""What an engine and a handler see of a run, and of each other."""
+
+from functools import cached_property
+
+import numpy as np
+
+from feasilab.algorithms.draws import new_state
+from feasilab.algorithms.gate import Gate
+from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.population import Population
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
+
+
+class Search:
+    """The context of one run: `self.search` in an engine or a handler.
+
+    An engine compares points through this object, which keeps broken points away from the handler
+    and ranks them last. So no handler has to think of NaN.
+    """
+
+    def __init__(
+        self, gate: Gate, handler: Handler, seed: int, generation_limit: int | None = None
+    ) -> None:
+        self.handler = handler
+        self.state = new_state(seed)
+        """The random state for compiled code: see `draws`."""
+        self.budget = gate.budget
+        self.tolerance = gate.tolerance
+        self.generation = 0
+        """Generations completed, apart from the first population."""
+        self.generation_limit = generation_limit
+        self.problem_space = gate.space
+        self._gate = gate
+        self._seed = seed
+        handler.search = self
+        own_space = handler.space()
+        self._mapped = own_space is not None
+        self.space = own_space or gate.space
+        """The box in which the engine moves. It is the problem's, unless the handler has its own."""
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The random numbers for plain NumPy code."""
+        return np.random.default_rng(self._seed)
+
+    @property
+    def evaluations(self) -> int:
+        return self._gate.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that is spent, from 0 to 1. Schedules run on this."""
+        spent = self._gate.evaluations / self.budget
+        if self.generation_limit:
+            return max(spent, self.generation / self.generation_limit)
+        return spent
+
+    def constraint_counts(self) -> tuple[int, int]:
+        """Inequalities and equalities. Before the first evaluation this costs one probe."""
+        return self._gate.constraint_counts()
+
+    def sample(self, count: int) -> Matrix:
+        """Random points of `space` to start from."""
+        return self.handler.sample(count)
+
+    def evaluate(self, x: Matrix) -> Population:
+        """Evaluate points of `space`, clipped to it. The result holds a copy of them.
+
+        At the end of the budget this raises `RunOver`, which an engine lets pass.
+        """
+        if not self._mapped:
+            return self._gate.evaluate(x)
+        x = self.space.confine(x[: self.budget - self._gate.evaluations])
+        population = self._gate.evaluate(self.handler.express(x))
+        population.x = x
+        return population
+
+    def evaluate_points(self, points: Matrix) -> Population:
+        """Evaluate points of the problem's own box, past the handler's mapping."""
+        return self._gate.evaluate(points)
+
+    def probe(self, points: Matrix) -> tuple[Matrix, Matrix]:
+        """g and h alone, at points of the problem's own box. Counted apart from the budget."""
+        return self._gate.probe(points)
+
+    def keys(self, population: Population) -> Vector:
+        """The handler's key for each point. Lower is better; a broken point's is infinite."""
+        if not self._has_broken(population):
+            return self._checked_keys(population)
+        keys = np.full(len(population), np.inf)
+        sound = np.flatnonzero(population.violation < np.inf)
+        if len(sound):
+            keys[sound] = self._checked_keys(population.take(sound))
+        return keys
+
+    def order(self, population: Population) -> Indices:
+        """The rows from best to worst. Ties keep their order."""
+        return self.keys(population).argsort(kind="stable")
+
+    def duel(self, population: Population, first: Indices, second: Indices) -> Mask:
+        """For each pair of rows, whether the first is at least as good as the second."""
+        if not self._has_broken(population):
+            return self.handler.duel(population, first, second)
+        sound = population.violation < np.inf
+        wins = ~sound[second]
+        fair = sound[first] & sound[second]
+        if fair.any():
+            row = np.cumsum(sound) - 1
+            rest = population.take(np.flatnonzero(sound))
+            wins[fair] = self.handler.duel(rest, row[first[fair]], row[second[fair]])
+        return wins
+
+    def accepts(self, trials: Population, parents: Population) -> Mask:
+        """For each row, whether the trial is at least as good as the parent."""
+        if not (self._has_broken(trials) or self._has_broken(parents)):
+            return self.handler.accepts(trials, parents)
+        rows = np.arange(len(trials))
+        return self.duel(trials.join(parents), rows, rows + len(trials))
+
+    def adapt(self, population: Population) -> None:
+        """Show the handler the population that a generation leaves. The run's loop calls this."""
+        if self._has_broken(population):
+            population = population.take(np.flatnonzero(population.violation < np.inf))
+        if len(population):
+            self.handler.adapt(population)
+
+    def _has_broken(self, population: Population) -> bool:
+        return self._gate.broken > 0 and bool(population.violation.max(initial=0) == np.inf)
+
+    def _checked_keys(self, population: Population) -> Vector:
+        keys = np.ascontiguousarray(self.handler.keys(population), np.float64)
+        if keys.shape != population.objective.shape:
+            raise ValueError(
+                f'handler "{self.handler.name}" gave keys of shape {keys.shape} '
+                f"for {len(population)} points"
+            )
+        return keys
