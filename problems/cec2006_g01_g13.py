@@ -1,7 +1,7 @@
 """g01 to g13 of Liang et al., "Problem definitions and evaluation criteria for the CEC 2006 special
 session on constrained real-parameter optimization"."""
 
-from math import cos, exp, pi, sin, sqrt
+from math import exp, factorial, pi, sin, sqrt
 
 import numpy as np
 
@@ -34,6 +34,26 @@ def g01(points: Matrix, f: Vector, g: Matrix, h: Matrix) -> None:
         g[i, 8] = -2 * x8 - x9 + x12
 
 
+_COSINE_SERIES = np.array([(-1) ** k / factorial(2 * k) for k in range(10, -1, -1)])
+
+
+@jit
+def _squared_cosines(angles: Vector) -> Vector:
+    """cos² to about 1e-15 within g02's bounds, in a loop that the compiler can vectorise.
+
+    The C library's cosine would be most of a run. cos² has period π, and within ±π/2 the first
+    term that the series leaves out is below 2e-17.
+    """
+    squares = np.empty(len(angles))
+    for j in range(len(angles)):
+        reduced = angles[j] - pi * np.rint(angles[j] * (1 / pi))
+        cosine = 0.0
+        for k in range(len(_COSINE_SERIES)):
+            cosine = cosine * reduced**2 + _COSINE_SERIES[k]
+        squares[j] = cosine**2
+    return squares
+
+
 @jit
 def _g02_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
     size, n = points.shape
@@ -55,10 +75,11 @@ def _g02_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
 def g02(points: Matrix, f: Vector, g: Matrix, h: Matrix) -> None:
     _g02_constraints(points, g, h)
     size, n = points.shape
+    squared_cosines = _squared_cosines(points.ravel())
     for i in range(size):
         fourth_powers, product, weighted = 0.0, 1.0, 0.0
         for j in range(n):
-            squared_cosine = cos(points[i, j]) ** 2
+            squared_cosine = squared_cosines[i * n + j]
             fourth_powers += squared_cosine**2
             product *= squared_cosine
             weighted += (j + 1) * points[i, j] ** 2
