@@ -1,0 +1,59 @@
+import numpy as np
+from pydantic import Field
+
+from feasilab.algorithms.engines.base import Engine
+from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.handlers.feasibility import Feasibility
+from feasilab.algorithms.operators.differences import continuous, outputs
+from feasilab.algorithms.operators.slsqp import Descent, Scaling
+from feasilab.algorithms.population import Population
+
+SAMPLES = 10
+MARGIN = 1e-9
+ACCURACY = 1e-14
+
+
+class RestartedSqp(Engine):
+    """SLSQP from one random point after another, with derivatives by finite differences.
+
+    It works in the unit cube, with each function scaled by its spread over ten random points.
+    Stepped variables keep the random values of each start. A generation is one start.
+    """
+
+    name = "sqp"
+    source = "Kraft 1988"
+    limited_by_generations = True
+
+    iterations: int = Field(200, ge=1, le=10**9, description="The most iterations from one start.")
+
+    def size(self, dimension: int) -> int:
+        return SAMPLES
+
+    def refusal(self, handler: Handler) -> str | None:
+        if isinstance(handler, Feasibility):
+            return None
+        return 'SQP treats the constraints itself, so a handler has no say. Use "sqp+feasibility".'
+
+    def begin(self) -> Population:
+        sample = super().begin()
+        sound = outputs(sample)[sample.violation < np.inf]
+        spread = sound.std(axis=0) if len(sound) else np.zeros(sound.shape[1])
+        self._columns = continuous(self.search.space)
+        self._scaling = Scaling(
+            variables=self.search.space.width[self._columns],
+            outputs=np.where(spread > 0, spread, 1.0),
+            margins=np.full(len(spread) - 1, MARGIN),
+            exact=np.zeros(sample.h.shape[1], bool),
+        )
+        return sample
+
+    def step(self, population: Population) -> Population:
+        search = self.search
+        if not len(self._columns):
+            return super().begin()
+        start = search.evaluate(search.sample(1))
+        if start.violation[0] == np.inf:
+            return start
+        descent = Descent(search, start, self._columns)
+        descent.run(self._scaling, self.iterations, ACCURACY)
+        return descent.best

@@ -1,0 +1,21 @@
+from feasilab.algorithms.catalogue import Preset
+
+PRESETS = [
+    Preset(
+        "auto",
+        "memetic",
+        "epsilon",
+        100_000,
+        source="Tanabe and Fukunaga 2014; Takahama and Sakai 2006; Kraft 1988",
+        summary="The default: SQP and adaptive differential evolution, sharing the budget.",
+        settings={"epsilon_for": "equalities", "epsilon_until": 0.5},
+    ),
+    Preset(
+        "sqp-restart",
+        "sqp",
+        "feasibility",
+        100_000,
+        source="Kraft 1988",
+        summary="SLSQP from random starts: the baseline for smooth problems.",
+    ),
+]
