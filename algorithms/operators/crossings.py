@@ -1,0 +1,194 @@
+"""Where line segments enter and leave the feasible region (Koziel and Michalewicz, §4).
+
+Knots cut each segment into cells, in which each constraint is taken to cross zero at most once.
+So a cell is lost as soon as one constraint is violated at both of its knots. Otherwise it holds one
+feasible piece, from the last constraint that comes to hold until the first that fails. Only those
+two crossings are searched for, however many constraints change sign.
+
+The search closes in on the same point as their bisection, but aims by fitting a parabola to each
+constraint. That takes one round where the constraint is linear or quadratic.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feasilab.problems.arrays import Indices, Matrix, Vector
+from feasilab.problems.jit import jit
+
+Stack = NDArray[np.float64]
+"""An array of three dimensions."""
+Probe = Callable[[Matrix], Matrix]
+"""From points to a row of values for each. A point is feasible if all of them are at most 0."""
+
+PRECISION = 1e-11
+"""How closely a crossing is bracketed, as a share of its segment."""
+AIMED_ROUNDS = 8
+"""A constraint that parabolas have not settled by then has a jump, and is cut in thirds instead."""
+
+# The three samples that a bracket keeps: its two ends, and one more to fit the parabola.
+_INSIDE, _OUTSIDE, _THIRD = 0, 1, 2
+
+
+def feasible_pieces(probe: Probe, origin: Vector, spans: Matrix, knots: Matrix) -> Stack:
+    """For each segment origin + t·span and each of its cells, the first and last feasible t.
+
+    `knots` has a row of rising t for each segment. A cell with no such t has last <= first.
+    """
+    points = np.empty((knots.size, len(origin)))
+    place(origin, spans, knots, points)
+    values = probe(points)
+    pieces = np.empty((len(knots), knots.shape[1] - 1, 2))
+    # A bracket is named by the place of its crossing in `pieces`, flattened.
+    brackets = np.empty(pieces.size, np.int64)
+    count = _classify(values, knots, pieces, brackets)
+    times, samples = np.empty((count, 3)), np.empty((count, 3, values.shape[1]))
+    _open(values, knots, brackets, times, samples)
+    pairs, points = np.empty((count, 2)), np.empty((2 * count, len(origin)))
+    rounds = 0
+    while count:
+        rounds += 1
+        aimed = rounds <= AIMED_ROUNDS
+        _aim(origin, spans, pieces[0].size, brackets, count, times, samples, aimed, pairs, points)
+        count = _narrow(probe(points[: 2 * count]), pairs, brackets, times, samples, pieces.ravel())
+    return pieces
+
+
+@jit
+def place(origin: Vector, spans: Matrix, times: Matrix, points: Matrix) -> None:
+    """Fill in origin + t·span for each span, and each t in its row of `times`."""
+    row = 0
+    for i in range(times.shape[0]):
+        for k in range(times.shape[1]):
+            t = times[i, k]
+            for j in range(len(origin)):
+                points[row, j] = origin[j] + t * spans[i, j]
+            row += 1
+
+
+@jit
+def _classify(values: Matrix, knots: Matrix, pieces: Stack, brackets: Indices) -> int:
+    """Mark each cell as lost or whole, list the crossings inside the latter, and count those."""
+    count, cells = 0, knots.shape[1] - 1
+    blocker = 0
+    for i in range(len(knots)):
+        for k in range(cells):
+            row = i * (cells + 1) + k
+            pieces[i, k, 0] = pieces[i, k, 1] = knots[i, k]
+            # The constraint that lost the last cell nearly always loses this one too.
+            if values.shape[1] and values[row, blocker] > 0 and values[row + 1, blocker] > 0:
+                continue
+            enters = leaves = lost = False
+            for j in range(values.shape[1]):
+                before, after = not values[row, j] <= 0, not values[row + 1, j] <= 0
+                if before and after:
+                    lost, blocker = True, j
+                    break
+                enters, leaves = enters | before, leaves | after
+            if lost:
+                continue
+            pieces[i, k, 1] = knots[i, k + 1]
+            if enters:
+                brackets[count] = 2 * (i * cells + k)
+                count += 1
+            if leaves:
+                brackets[count] = 2 * (i * cells + k) + 1
+                count += 1
+    return count
+
+
+@jit
+def _open(values: Matrix, knots: Matrix, brackets: Indices, times: Matrix, samples: Stack) -> None:
+    """Start each bracket from the knots of its cell and a neighbouring one."""
+    cells = knots.shape[1] - 1
+    for b in range(len(times)):
+        cell, leaves = brackets[b] >> 1, brackets[b] & 1
+        i = cell // cells
+        k = cell - i * cells
+        third = k - 1 if k > 0 else min(2, cells)
+        for slot in range(3):
+            knot = k + 1 - leaves if slot == _INSIDE else k + leaves if slot == _OUTSIDE else third
+            times[b, slot] = knots[i, knot]
+            for j in range(values.shape[1]):
+                samples[b, slot, j] = values[i * (cells + 1) + knot, j]
+
+
+@jit
+def parabola_root(at_0: float, at_1: float, u: float, at_u: float) -> float:
+    """Where in [0, 1] the parabola through three values rises through 0, given at_0 <= 0 < at_1."""
+    rise = at_1 - at_0
+    bend = ((at_u - at_0) / u - rise) / (u - 1)
+    if not abs(bend) < math.inf:
+        bend = 0.0
+    slope = rise - bend
+    radical = math.sqrt(max(slope * slope - 4 * bend * at_0, 0.0))
+    # Of the two forms of the same root, this takes the one that does not cancel.
+    root = -2 * at_0 / (slope + radical) if slope > 0 else (radical - slope) / (2 * bend)
+    return min(max(root, 0.0), 1.0) if abs(root) < math.inf else 0.5
+
+
+@jit
+def _aim(
+    origin: Vector,
+    spans: Matrix,
+    per_segment: int,
+    brackets: Indices,
+    count: int,
+    times: Matrix,
+    samples: Stack,
+    aimed: bool,
+    pairs: Matrix,
+    points: Matrix,
+) -> None:
+    """Choose two points in each bracket, the inner one first, that should straddle its crossing."""
+    for b in range(count):
+        inside = times[b, _INSIDE]
+        width = times[b, _OUTSIDE] - inside
+        share, margin = 0.5, 1 / 6
+        if aimed:
+            share, margin = 1.0, min(0.4 * PRECISION / abs(width), 1 / 6)
+            u = (times[b, _THIRD] - inside) / width
+            for j in range(samples.shape[2]):
+                at_0, at_1 = samples[b, _INSIDE, j], samples[b, _OUTSIDE, j]
+                if at_0 <= 0 and not at_1 <= 0:
+                    share = min(share, parabola_root(at_0, at_1, u, samples[b, _THIRD, j]))
+            share = min(max(share, margin), 1 - margin)
+        inner, outer = inside + (share - margin) * width, inside + (share + margin) * width
+        pairs[b, 0], pairs[b, 1] = inner, outer
+        i = brackets[b] // per_segment
+        for j in range(len(origin)):
+            points[2 * b, j] = origin[j] + inner * spans[i, j]
+            points[2 * b + 1, j] = origin[j] + outer * spans[i, j]
+
+
+@jit
+def _narrow(
+    values: Matrix, pairs: Matrix, brackets: Indices, times: Matrix, samples: Stack, ends: Vector
+) -> int:
+    """Shrink each bracket. Write the closed ones to `ends`, and move the others to the front."""
+    kept = 0
+    for b in range(len(values) // 2):
+        # Constraints that fail at the inner end belong to the cell's other crossing.
+        inner_fails = outer_fails = False
+        for j in range(values.shape[1]):
+            if samples[b, _INSIDE, j] <= 0:
+                inner_fails |= not values[2 * b, j] <= 0
+                outer_fails |= not values[2 * b + 1, j] <= 0
+        # The new (inside, outside, third), out of: inside 0, inner 1, outer 2, outside 3.
+        chosen = (0, 1, 2) if inner_fails else (1, 2, 0) if outer_fails else (2, 3, 1)
+        at = (times[b, _INSIDE], pairs[b, 0], pairs[b, 1], times[b, _OUTSIDE])
+        if abs(at[chosen[1]] - at[chosen[0]]) <= PRECISION:
+            ends[brackets[b]] = at[chosen[0]]
+            continue
+        brackets[kept] = brackets[b]
+        for slot in range(3):
+            times[kept, slot] = at[chosen[slot]]
+        for j in range(values.shape[1]):
+            inside, outside = samples[b, _INSIDE, j], samples[b, _OUTSIDE, j]
+            four = (inside, values[2 * b, j], values[2 * b + 1, j], outside)
+            for slot in range(3):
+                samples[kept, slot, j] = four[chosen[slot]]
+        kept += 1
+    return kept
