@@ -1,0 +1,61 @@
+"""Sums of violations that several penalty methods share."""
+
+import sys
+
+from feasilab.algorithms.population import excess
+from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.jit import jit
+
+WORST_KEY = sys.float_info.max
+"""The key of a point that is rejected outright. Only a broken point's key is higher."""
+
+
+@jit
+def capped(key: float) -> float:
+    """`key`, or the worst key where a penalty has overflowed."""
+    return key if key < WORST_KEY else WORST_KEY
+
+
+@jit
+def raised(violation: float, power: float) -> float:
+    """violation^power, with no costly call for the usual powers."""
+    if power == 1:
+        return violation
+    return capped(violation * violation if power == 2 or violation == 0 else violation**power)
+
+
+@jit
+def add_penalty(
+    f: Vector,
+    g: Matrix,
+    h: Matrix,
+    tolerance: float,
+    weight: float,
+    factors: Vector,
+    power: float,
+    keys: Vector,
+) -> None:
+    """Fill in f + weight · Σ factor_j · violation_j^power."""
+    first_equality = g.shape[1]
+    for i in range(len(keys)):
+        total = 0.0
+        for j in range(first_equality):
+            total += factors[j] * raised(excess(g[i, j]), power)
+        for j in range(h.shape[1]):
+            total += factors[first_equality + j] * raised(excess(abs(h[i, j]) - tolerance), power)
+        keys[i] = capped(f[i] + weight * capped(total))
+
+
+@jit
+def fill_infeasibility(violations: Matrix, infeasibility: Vector) -> None:
+    """The mean of a point's violations, each divided by its largest value in the population."""
+    count, constraints = violations.shape
+    for i in range(count):
+        infeasibility[i] = 0.0
+    for j in range(constraints):
+        largest = 0.0
+        for i in range(count):
+            largest = max(largest, violations[i, j])
+        if largest > 0:
+            for i in range(count):
+                infeasibility[i] += violations[i, j] / largest / constraints
