@@ -2,7 +2,9 @@
 
 import sys
 
-from feasilab.algorithms.population import excess
+import numpy as np
+
+from feasilab.algorithms.population import Population, excess
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -46,16 +48,25 @@ def add_penalty(
         keys[i] = capped(f[i] + weight * capped(total))
 
 
+def infeasibility(population: Population) -> Vector:
+    """The mean of a point's violations, each divided by its largest value in the population.
+
+    A constraint that no point violates adds nothing.
+    """
+    means = np.zeros(len(population))
+    _add_relative(population.violations, means)
+    return means
+
+
 @jit
-def fill_infeasibility(violations: Matrix, infeasibility: Vector) -> None:
-    """The mean of a point's violations, each divided by its largest value in the population."""
+def _add_relative(violations: Matrix, means: Vector) -> None:
     count, constraints = violations.shape
-    for i in range(count):
-        infeasibility[i] = 0.0
     for j in range(constraints):
         largest = 0.0
         for i in range(count):
             largest = max(largest, violations[i, j])
         if largest > 0:
             for i in range(count):
-                infeasibility[i] += violations[i, j] / largest / constraints
+                means[i] += violations[i, j] / largest
+    for i in range(count):
+        means[i] /= max(constraints, 1)
