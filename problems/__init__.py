@@ -7,8 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from feasilab.problems.adapters import from_pygmo, from_pymoo, from_scipy
     from feasilab.problems.catalogue import SUITES, get_problem, problem_names, register_problem
     from feasilab.problems.errors import EvaluationError, FeasilabError, InputError
+    from feasilab.problems.expressions import from_definition
     from feasilab.problems.problem import Problem
 
 __all__ = [
@@ -17,14 +19,20 @@ __all__ = [
     "FeasilabError",
     "InputError",
     "Problem",
+    "from_definition",
+    "from_pygmo",
+    "from_pymoo",
+    "from_scipy",
     "get_problem",
     "problem_names",
     "register_problem",
 ]
 
 _MODULES = {
+    "adapters": ("from_pygmo", "from_pymoo", "from_scipy"),
     "catalogue": ("SUITES", "get_problem", "problem_names", "register_problem"),
     "errors": ("EvaluationError", "FeasilabError", "InputError"),
+    "expressions": ("from_definition",),
     "problem": ("Problem",),
 }
 
