@@ -60,6 +60,11 @@ class Generational(Engine):
             raise InputError(
                 f"elite={self.elite} leaves no room for children in a population of {size}."
             )
+        if self.niching and self.selection == "tournament" and self.tournament_size != 2:
+            raise InputError(
+                f"niching needs tournaments of 2, not tournament_size={self.tournament_size}. "
+                "Set niching=off too."
+            )
 
     def budget_for(self, generations: int, dimension: int) -> int:
         return self.size(dimension) * (generations + self.count_first)

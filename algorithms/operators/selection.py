@@ -38,17 +38,20 @@ def tournament(
     replacement: bool = False,
     niche: Niche | None = None,
 ) -> Indices:
-    """The winners of `count` tournaments, in which the handler judges each pair."""
-    entrants = np.empty((size, count), np.int64)
-    deck = np.arange(len(population))
-    _deal(deck, replacement, search.state, entrants)
+    """The winners of `count` tournaments, in which the handler judges each pair.
+
+    With a `niche`, tournaments are binary.
+    """
+    entrants = np.empty((2 if niche else size, count), np.int64)
+    deck, state = np.arange(len(population)), search.state
+    if niche:
+        x, violation = population.x, population.violation
+        _deal_neighbours(x, violation, *niche, deck.copy(), deck, replacement, state, entrants)
+    else:
+        _deal(deck, replacement, state, entrants)
     winners = entrants[0]
-    for place in range(1, size):
+    for place in range(1, len(entrants)):
         rivals = entrants[place]
-        if niche:
-            _find_neighbours(
-                population.x, population.violation, *niche, winners, search.state, deck, rivals
-            )
         winners = np.where(search.duel(population, winners, rivals), winners, rivals)
     return winners
 
@@ -101,37 +104,50 @@ def _deal(deck: Indices, replacement: bool, state: State, entrants: Indices) -> 
 
 
 @jit
-def _find_neighbours(
+def _deal_neighbours(
     x: Matrix,
     violation: Vector,
     units: Vector,
     tries: int,
-    holders: Indices,
-    state: State,
     feasible: Indices,
-    rivals: Indices,
+    deck: Indices,
+    replacement: bool,
+    state: State,
+    entrants: Indices,
 ) -> None:
-    """Swap each distant feasible rival for a near one, or else for the holder, who then wins."""
-    found = 0
+    """`_deal` for pairs, in which a distant feasible rival gives way to a near one.
+
+    If none is found, the first entrant meets itself, and so wins. The distant rival has not played,
+    and opens the next tournament: dropping it would lose good points at random.
+    """
+    found, dealt = 0, len(deck)
     for row in range(len(x)):
         feasible[found] = row
         found += violation[row] == 0
-    for game in range(len(holders)):
-        i, j = holders[game], rivals[game]
-        if violation[i] > 0 or violation[j] > 0:
-            continue
-        rivals[game] = i
-        for _ in range(tries):
-            distance = 0.0
-            for k in range(len(units)):
-                gap = (x[i, k] - x[j, k]) * units[k]
-                distance += gap * gap
-            if distance < 1:
-                rivals[game] = j
-                break
-            # Any feasible point but the holder: the last one stands in for it.
-            j = feasible[below(state, found - 1)]
-            j = feasible[found - 1] if j == i else j
+    for game in range(entrants.shape[1]):
+        if replacement:
+            i, j = below(state, len(deck)), below(state, len(deck))
+        else:
+            if dealt + 2 > len(deck):
+                shuffle(state, deck)
+                dealt = 0
+            i, j = deck[dealt], deck[min(dealt + 1, len(deck) - 1)]
+            dealt += 2
+        if violation[i] == 0 and violation[j] == 0:
+            for attempt in range(tries):
+                distance = 0.0
+                for k in range(len(units)):
+                    gap = (x[i, k] - x[j, k]) * units[k]
+                    distance += gap * gap
+                if distance < 1:
+                    break
+                dealt -= attempt == 0
+                # Any feasible point but i: the last one stands in for it.
+                j = feasible[below(state, found - 1)]
+                j = feasible[found - 1] if j == i else j
+            else:
+                j = i
+        entrants[0, game], entrants[1, game] = i, j
 
 
 @jit
