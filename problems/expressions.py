@@ -9,7 +9,7 @@ from feasilab.problems.box import finite, make_box
 from feasilab.problems.errors import InputError
 from feasilab.problems.fingerprints import digest
 from feasilab.problems.formula import Formula
-from feasilab.problems.formula_compiler import CompiledFormula
+from feasilab.problems.formula_compiler import evaluator
 from feasilab.problems.formula_parser import NAME, Parser, plain_name, tokens
 from feasilab.problems.keys import at, checked_table, field, of_kind
 from feasilab.problems.problem import Problem
@@ -61,7 +61,7 @@ def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
         bounds={each["name"]: each["range"] for each in variables},
         integer=[each["name"] for each in variables if each["integer"]],
         steps=[each["step"] for each in variables],
-        evaluate=CompiledFormula(formula, objective, g, h),
+        evaluate=evaluator(formula, objective, g, h),
         maximize=_SENSES[senses[0]],
         best_known=table.get("best_known"),
         constraint_names=[each.name for each in constraints],

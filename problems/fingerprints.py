@@ -3,17 +3,17 @@
 import dis
 import hashlib
 import json
-import sysconfig
+import site
+import sys
 from collections.abc import Iterator, Mapping
 from functools import partial
+from logging import Logger
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-MAX_DEPTH = 12
-
-_LIBRARIES = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib")})
+_LIBRARIES = (*site.getsitepackages(), site.getusersitepackages())
 
 
 def digest(value: Any) -> str:
@@ -21,20 +21,27 @@ def digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
 
 
-def outline(value: Any, within: tuple[int, ...] = ()) -> Any:
-    """Functions and what they refer to, in a form for `digest`.
+def outline(root: Any) -> list[Any]:
+    """Functions and all that they refer to, flattened for `digest`.
 
-    Comments, layout and file names do not count. Installed libraries count by name only.
+    A function's comments, layout and file do not count. Installed libraries count by name only.
     """
-    if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
-        return repr(value)
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return [value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
-    if id(value) in within or len(within) > MAX_DEPTH:
-        return None
-    if isinstance(value, set | frozenset):
-        return sorted(digest(outline(item, (*within, id(value)))) for item in value)
-    return [outline(part, (*within, id(value))) for part in _parts(value)]
+    found: list[Any] = []
+    seen: dict[int, tuple[int, Any]] = {}  # holding a value keeps its id from being used again
+    pending = [root]
+    while pending:
+        value = pending.pop()
+        if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
+            found.append(repr(value))
+        elif id(value) in seen:
+            found.append(seen[id(value)][0])
+        else:
+            if not isinstance(value, tuple):  # whether equal tuples are one object is chance
+                seen[id(value)] = (len(seen), value)
+            parts = _parts(value)
+            found.append([len(parts)])
+            pending += parts
+    return found
 
 
 def _parts(value: Any) -> list[Any]:
@@ -42,13 +49,23 @@ def _parts(value: Any) -> list[Any]:
     match value:
         case list() | tuple():
             return list(value)
+        case set() | frozenset():
+            return sorted(value, key=repr)
         case Mapping():
             return list(value.items())
-        case ModuleType():
+        case np.ndarray() if value.dtype == object:
+            return value.ravel().tolist()
+        case np.ndarray():
+            return [value.shape, hashlib.sha256(value.tobytes()).digest()]
+        case Logger():
+            return []
+        case ModuleType() if _is_installed(value.__name__):
             return [value.__name__]
+        case ModuleType():
+            return _members(value)
         case CodeType():
             return [value.co_code, value.co_names, value.co_consts]
-        case FunctionType() if _is_installed(value):
+        case FunctionType() if _is_installed(value.__module__):
             return [value.__module__, value.__qualname__, *_enclosed(value).values()]
         case FunctionType():
             return [value.__code__, value.__defaults__, value.__kwdefaults__, _references(value)]
@@ -56,16 +73,29 @@ def _parts(value: Any) -> list[Any]:
             return [value.__func__, value.__self__]
         case partial():
             return [value.func, value.args, value.keywords]
+        case type() if _is_installed(value.__module__):
+            return [value.__module__, value.__qualname__]
         case type():
-            methods = [each for each in vars(value).values() if isinstance(each, FunctionType)]
-            return [value.__qualname__, *methods]
+            return [value.__bases__, *_members(value)]
+        case _ if hasattr(type(value), "__array__"):  # a DataFrame, for one
+            return [np.asarray(value)]
         case _:
             return [type(value), getattr(value, "__name__", None), getattr(value, "__dict__", None)]
 
 
-def _is_installed(function: FunctionType) -> bool:
-    in_library = function.__code__.co_filename.startswith(_LIBRARIES)
-    return in_library or str(function.__module__).startswith("feasilab.")
+def _members(owner: type | ModuleType) -> list[tuple[str, Any]]:
+    return [
+        (name, member)
+        for name, member in vars(owner).items()
+        if isinstance(member, FunctionType) or not name.startswith("__")
+    ]
+
+
+def _is_installed(module: str | None) -> bool:
+    package = str(module).partition(".")[0]
+    file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
+    is_library = package in sys.stdlib_module_names or file.startswith(_LIBRARIES)
+    return package != "__main__" and (is_library or package == "feasilab")
 
 
 def _enclosed(function: FunctionType) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import numpy as np
 from feasilab.problems.errors import InputError
 from feasilab.problems.fingerprints import digest
 
-MAX_STEPS = 10_000
+MAX_STEPS = 50_000
 
 
 class Operation(NamedTuple):

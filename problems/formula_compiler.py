@@ -6,15 +6,45 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
+
+import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.evaluators import Compiled, Kernel
 from feasilab.problems.formula import OPERATIONS, Formula
 
 MAX_MULTIPLIED_POWER = 16
+# Compiling takes some seconds at this size, and grows faster than the size does.
+MAX_COMPILED_STEPS = 1000
+ROWS_AT_ONCE = 256
+
+
+def evaluator(formula: Formula, f: int, g: Sequence[int], h: Sequence[int]) -> Compiled:
+    """What computes the terms f, g and h of a formula."""
+    if len(formula.steps) <= MAX_COMPILED_STEPS:
+        return CompiledFormula(formula, f, g, h)
+    return Compiled(partial(_interpret, formula, (f, *g, *h)), (len(g), len(h)))
+
+
+def _interpret(
+    formula: Formula, outputs: Sequence[int], points: Matrix, f: Vector, g: Matrix, h: Matrix
+) -> None:
+    """One NumPy call for each step, on few enough rows that all the steps fit in memory."""
+    for start in range(0, len(points), ROWS_AT_ONCE):
+        rows = slice(start, start + ROWS_AT_ONCE)
+        columns = points[rows].T.copy()
+        values: list[Vector | float] = []
+        with np.errstate(all="ignore"):
+            for operation, inputs, value in formula.steps:
+                if inputs:
+                    values.append(OPERATIONS[operation].compute(*[values[each] for each in inputs]))
+                else:
+                    values.append(value if operation == "number" else columns[int(value)])
+        for column, term in zip((f[rows], *g[rows].T, *h[rows].T), outputs, strict=True):
+            column[:] = values[term]
 
 
 class CompiledFormula(Compiled):
