@@ -169,7 +169,7 @@ def test_stored_values_are_described_without_calling_the_code():
 
 
 def from_source(source):
-    names = {}
+    names = {"__name__": "__main__"}
     exec(source, names)
     return Problem("p", BOX, names["f"]).fingerprint
 
