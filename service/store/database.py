@@ -1,0 +1,219 @@
+"""Connections and transactions on SQLite or PostgreSQL, and their errors in plain words."""
+
+import logging
+import random
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sqlalchemy import (
+    URL,
+    Connection,
+    Double,
+    Table,
+    create_engine,
+    event,
+    literal_column,
+    make_url,
+)
+from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
+
+from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.passwords import redact
+
+log = logging.getLogger(__name__)
+
+Value = TypeVar("Value")
+
+SQLITE_BUSY_SECONDS = 2
+LONGEST_PAUSE_SECONDS = 5.0
+
+# A host that vanishes, or a network that is cut, must show as an error within half a minute.
+_POSTGRESQL_OPTIONS = {
+    "application_name": "feasilab",
+    "connect_timeout": 10,
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
+_SQLITE_PASSING = ("BUSY", "LOCKED", "FULL", "IOERR", "PROTOCOL", "CANTOPEN")
+_IDLE_TOO_LONG, _READ_ONLY = "25P03", "25006"
+
+
+class Unavailable(FeasilabError):
+    """The database is locked, full or out of reach. Trying again later may work."""
+
+    def __init__(self, message: str, busy: bool = False) -> None:
+        super().__init__(message)
+        self.busy = busy
+        """It is there, but locked or starting up."""
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = _parse(url)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.path = Path(self.url.database or "") if self.is_sqlite else None
+        self.where = str(self.path or redact(self.url.render_as_string()))
+        """Its name for messages, without the password."""
+        if self.is_sqlite:
+            options: dict[str, Any] = {"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}
+        else:
+            options = {k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in self.url.query}
+        self.engine = create_engine(
+            self.url, connect_args=options, pool_pre_ping=not self.is_sqlite
+        )
+        event.listen(
+            self.engine, "connect", _set_up_sqlite if self.is_sqlite else _set_up_postgresql
+        )
+
+    @property
+    def full_url(self) -> str:
+        """With the password: for a child process's environment, never for its arguments."""
+        return self.url.render_as_string(hide_password=False)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """A transaction in which every query sees the same moment."""
+        with self._plain_errors(), self.engine.connect() as connection:
+            connection.exec_driver_sql(
+                "BEGIN" if self.is_sqlite else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+            )
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """A transaction that commits if the block ends well."""
+        with self._plain_errors(), self.engine.begin() as connection:
+            if self.is_sqlite:
+                # A transaction that begins by reading cannot wait for the write lock later.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    def transact(
+        self,
+        work: Callable[[Connection], Value],
+        patience: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Value:
+        """Do `work` in one transaction, trying again with back-off while that is impossible.
+
+        Raises `Unavailable` after `patience` seconds, or once `stop` is set. If the connection
+        breaks during the commit, `work` may take effect twice, so it must be harmless to repeat.
+        """
+        began, pause, told = time.monotonic(), 0.05, False
+        while True:
+            try:
+                with self.write() as connection:
+                    value = work(connection)
+            except Unavailable as error:
+                waited = time.monotonic() - began
+                if (patience is not None and waited >= patience) or (stop and stop.is_set()):
+                    raise
+                if not told and waited > 1:
+                    log.warning("Waiting: %s", error)
+                    told = True
+                (stop or threading.Event()).wait(pause * random.uniform(0.5, 1))
+                pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+            else:
+                if told:
+                    log.info("The database is back.")
+                return value
+
+    def explain(self, error: BaseException) -> str:
+        """The first line of a driver's message, without the password."""
+        cause = redact(str(error).strip().split("\n")[0])
+        password = str(self.url.password or "")
+        # A short password would turn up in ordinary words, and the gaps would give it away.
+        return cause.replace(password, "***") if len(password) >= 8 else cause
+
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except DBAPIError as error:
+            raise self._translate(error) from None
+
+    def _translate(self, error: DBAPIError) -> FeasilabError:
+        cause = self.explain(error.orig or error)
+        message = f"database {self.where}: {cause}"
+        if self.is_sqlite:
+            code = [*getattr(error.orig, "sqlite_errorname", "").split("_"), ""][:2][-1]
+            if code in ("CORRUPT", "NOTADB"):
+                return FeasilabError(
+                    f"{message}. The file is truncated, damaged, or no SQLite database. "
+                    "Restore it from a backup, or move it away to start afresh."
+                )
+            if code in _SQLITE_PASSING:
+                return Unavailable(message, busy=code in ("BUSY", "LOCKED", "PROTOCOL"))
+        elif (
+            isinstance(error, OperationalError | InterfaceError)
+            or error.connection_invalidated
+            or getattr(error.orig, "sqlstate", None) in (_IDLE_TOO_LONG, _READ_ONLY)
+        ):
+            return Unavailable(message, busy="the database system is" in cause)
+        return FeasilabError(message)
+
+
+def now(connection: Connection) -> Any:
+    """The database's clock, in seconds since 1970, as an SQL expression."""
+    return _SQLITE_NOW if connection.dialect.name == "sqlite" else _POSTGRESQL_NOW
+
+
+_SQLITE_NOW = literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double)
+_POSTGRESQL_NOW = literal_column("date_part('epoch', statement_timestamp())", Double)
+
+
+def insert(connection: Connection, table: Table) -> Any:
+    """An INSERT that has `on_conflict_do_nothing` and `on_conflict_do_update`."""
+    if connection.dialect.name == "sqlite":
+        from sqlalchemy.dialects import sqlite
+
+        return sqlite.insert(table)
+    from sqlalchemy.dialects import postgresql
+
+    return postgresql.insert(table)
+
+
+def _parse(url: str) -> URL:
+    forms = "Give sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME."
+    try:
+        parsed = make_url(url)
+    except (ArgumentError, ValueError):
+        # The text is not quoted back: in a malformed URL the password could be anywhere.
+        raise InputError(f"the database URL cannot be read. {forms}") from None
+    backend = parsed.drivername.partition("+")[0]
+    if backend in ("postgres", "postgresql"):
+        if "@" in f"{parsed.host}{parsed.database}":
+            raise InputError("the database URL has a second @. In a password, write it as %40.")
+        return parsed.set(drivername="postgresql+psycopg")
+    if backend != "sqlite":
+        raise InputError(f'"{backend}" is not a database that feasilab can use. {forms}')
+    if parsed.database in (None, "", ":memory:"):
+        raise InputError(f"workers cannot share a database in memory. {forms}")
+    return URL.create("sqlite", database=str(Path(parsed.database or "").expanduser().absolute()))
+
+
+def sqlite_url(path: Path) -> str:
+    return URL.create("sqlite", database=str(path)).render_as_string()
+
+
+def _set_up_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _set_up_postgresql(connection: Any, _: object) -> None:
+    # A worker that is paused or cut off inside a transaction must not keep its rows locked.
+    connection.execute("SET idle_in_transaction_session_timeout = '30s'")
+    # The views' subqueries make the planner overestimate, and compiling would cost seconds.
+    connection.execute("SET jit = off")
+    connection.commit()

@@ -1,0 +1,208 @@
+"""The tables. Times are seconds since 1970 on the database's clock, and JSON is kept as text."""
+
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+metadata = MetaData()
+
+# SQLite numbers rows by itself only in a column declared INTEGER, which has 64 bits there.
+Id = BigInteger().with_variant(Integer(), "sqlite")
+
+# A partial index serves only a query that spells out its condition, with no bound parameter.
+IS_QUEUED = text("status = 'queued'")
+IS_RUNNING = text("status = 'running'")
+IS_NOT_DONE = text("status <> 'done'")
+
+
+def _owner(name: str, table: str, **options: Any) -> Column[int]:
+    return Column(
+        name, Id, ForeignKey(f"{table}.id", ondelete="CASCADE"), nullable=False, **options
+    )
+
+
+studies = Table(
+    "studies",
+    metadata,
+    Column("id", Id, primary_key=True),
+    Column("name", Text, nullable=False, unique=True),
+    # Tells this study from one of the same name that was deleted, or lives in another database.
+    Column("uid", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# A group is the runs whose specs differ in the seed alone.
+run_groups = Table(
+    "run_groups",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner("study_id", "studies"),
+    Column("spec_key", Text, nullable=False),
+    Column("spec", Text, nullable=False),
+    # These two are labels, which differ wherever the specs do.
+    Column("problem", Text, nullable=False),
+    Column("method", Text, nullable=False),
+    Column("engine", Text),
+    Column("handler", Text),
+    Column("settings", Text, nullable=False),
+    Column("budget", BigInteger, nullable=False),
+    Column("maximize", Boolean, nullable=False),
+    Column("best_known", Double),
+    Column("imported", Boolean, nullable=False),
+    # The plugins that a worker must have, as JSON: {"problem:NAME": hash, ...}.
+    Column("needs", Text, nullable=False),
+    # The number of its runs, so that `status` need not count the finished ones.
+    Column("size", BigInteger, nullable=False),
+    UniqueConstraint("study_id", "spec_key", name="run_groups_spec"),
+    UniqueConstraint("study_id", "problem", "method", "budget", name="run_groups_label"),
+    sqlite_autoincrement=True,
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("host", Text, nullable=False),
+    Column("pid", Integer, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("slots", Integer, nullable=False),
+    Column("started_at", Double, nullable=False),
+    Column("alive_until", Double, nullable=False),
+    Index("workers_alive", "alive_until"),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner("group_id", "run_groups"),
+    Column("seed", BigInteger, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("priority", Integer, nullable=False),
+    # The group's, repeated here so that a claim reads one index.
+    Column("needs", Text, nullable=False),
+    Column("queued_at", Double, nullable=False),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("crashes", Integer, nullable=False, server_default="0"),
+    Column("losses", Integer, nullable=False, server_default="0"),
+    Column("failure", Text),
+    Column("claim_token", Text),
+    Column("worker_id", Text),
+    Column("claimed_at", Double),
+    Column("lease_until", Double),
+    Column("progress", BigInteger),
+    Column("mlflow_run_id", Text),
+    UniqueConstraint("group_id", "seed", name="runs_seed"),
+    CheckConstraint(
+        "status IN ('queued', 'running', 'done', 'failed', 'cancelled')", name="runs_status"
+    ),
+    CheckConstraint("(status = 'running') = (claim_token IS NOT NULL)", name="runs_claim"),
+    Index(
+        "runs_queued",
+        "needs",
+        text("priority DESC"),
+        "id",
+        sqlite_where=IS_QUEUED,
+        postgresql_where=IS_QUEUED,
+    ),
+    Index("runs_running", "claimed_at", sqlite_where=IS_RUNNING, postgresql_where=IS_RUNNING),
+    Index(
+        "runs_not_done",
+        "group_id",
+        "status",
+        sqlite_where=IS_NOT_DONE,
+        postgresql_where=IS_NOT_DONE,
+    ),
+    sqlite_autoincrement=True,
+)
+
+# Attempts that have ended. The one under way is in `runs`.
+attempts = Table(
+    "attempts",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _owner("run_id", "runs"),
+    Column("worker_id", Text, nullable=False),
+    Column("started_at", Double, nullable=False),
+    Column("ended_at", Double, nullable=False),
+    Column("outcome", Text, nullable=False),
+    Column("detail", Text),
+    CheckConstraint(
+        "outcome IN ('done', 'raised', 'crashed', 'timeout', 'lost', 'released', 'cancelled')",
+        name="attempts_outcome",
+    ),
+    Index("attempts_run", "run_id"),
+)
+
+# Where a result was computed. The id is a hash of the rest.
+environments = Table(
+    "environments",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("host", Text, nullable=False),
+    Column("version", Text, nullable=False),
+    Column("libraries", Text, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    _owner("run_id", "runs", primary_key=True, autoincrement=False),
+    Column("group_id", Id, nullable=False),
+    Column("feasible", Boolean, nullable=False),
+    Column("best_f", Double),
+    Column("violation", Double),
+    Column("error", Double),
+    Column("success", Boolean),
+    Column("evaluations", BigInteger),
+    Column("constraint_evaluations", BigInteger),
+    Column("evaluations_to_feasible", BigInteger),
+    Column("evaluations_to_success", BigInteger),
+    # JSON: the first evaluation within each error from 1e2 down to 1e-8, as far as the run got.
+    Column("targets", Text),
+    Column("seconds", Double),
+    Column("finished_at", Double, nullable=False),
+    Column("environment_id", Text, ForeignKey("environments.id")),
+    Index("results_group", "group_id", "feasible", "best_f"),
+    Index("results_finished", "finished_at"),
+)
+
+# The bulky part of a result, apart so that statistics read little.
+result_details = Table(
+    "result_details",
+    metadata,
+    _owner("run_id", "runs", primary_key=True, autoincrement=False),
+    Column("best_x", Text),
+    # JSON: [{evaluations, x, f, violation, g, h}, ...] at the CEC marks and at the end.
+    Column("checkpoints", Text),
+    # JSON: the best point in the user's terms, as `Problem.describe` gives it.
+    Column("point", Text),
+    Column("note", Text),
+)
+
+curve_points = Table(
+    "curve_points",
+    metadata,
+    _owner("run_id", "runs", primary_key=True, autoincrement=False),
+    Column("evaluations", BigInteger, primary_key=True, autoincrement=False),
+    Column("best_f", Double),
+    Column("violation", Double),
+    Column("feasible_ratio", Double),
+    Column("diversity", Double),
+    sqlite_with_rowid=False,
+)

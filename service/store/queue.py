@@ -1,0 +1,207 @@
+"""Claims, leases, and the end of each attempt."""
+
+import json
+import uuid
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, select
+
+from feasilab.service.specs import Claim, Ending, Outcome
+from feasilab.service.store import results
+from feasilab.service.store.database import insert, now
+from feasilab.service.store.models import IS_QUEUED, IS_RUNNING, attempts, run_groups, runs, workers
+
+MAX_CRASHES = 3
+MAX_LOSSES = 100
+
+_HELD = select(
+    *runs.c["id", "group_id", "claim_token", "worker_id", "claimed_at"],
+    *runs.c["attempts", "crashes", "losses"],
+).order_by(runs.c.id)
+_NEXT = (
+    select(runs.c.id, runs.c.priority)
+    .where(IS_QUEUED, runs.c.needs == bindparam("wanted"))
+    .order_by(runs.c.priority.desc(), runs.c.id)
+)
+_UNCLAIMED = dict.fromkeys(("claim_token", "worker_id", "claimed_at", "lease_until", "progress"))
+
+
+def servable(connection: Connection, plugins: Mapping[str, str]) -> list[str]:
+    """The values of `needs` that a worker with these plugins can meet."""
+    if not plugins:
+        return ["{}"]
+    every = connection.scalars(select(run_groups.c.needs).distinct())
+    return [needs for needs in every if json.loads(needs).items() <= plugins.items()]
+
+
+def claim(
+    connection: Connection, worker_id: str, count: int, lease: float, needs: Sequence[str] = ("{}",)
+) -> list[Claim]:
+    """Take a lease on up to `count` runs: the highest priority first, then the oldest."""
+    for wanted in _by_urgency(connection, needs):
+        token = uuid.uuid4().hex
+        # SQLite has one writer at a time. On PostgreSQL, claimers pass over each other's rows. The
+        # CTE is materialised because a subquery with a LIMIT may be run again for each row.
+        chosen = _NEXT.limit(count).with_for_update(skip_locked=True).cte("chosen")
+        chosen = chosen.prefix_with("MATERIALIZED")
+        rows = connection.execute(
+            runs.update()
+            .where(runs.c.id.in_(select(chosen.c.id)))
+            .values(
+                status="running",
+                attempts=runs.c.attempts + 1,
+                claim_token=token,
+                worker_id=worker_id,
+                claimed_at=now(connection),
+                lease_until=now(connection) + lease,
+            )
+            .returning(runs.c.id, runs.c.seed, runs.c.priority, runs.c.group_id),
+            {"wanted": wanted},
+        ).all()
+        if rows:
+            groups = run_groups.c.id.in_({row.group_id for row in rows})
+            specs = connection.execute(select(*run_groups.c["id", "spec"]).where(groups))
+            spec_of = {row.id: row.spec for row in specs}
+            return [
+                Claim(row.id, token, spec_of[row.group_id], row.seed)
+                for row in sorted(rows, key=_urgency)
+            ]
+    return []
+
+
+def has_work(connection: Connection, needs: Sequence[str]) -> bool:
+    """Whether any run with such needs is queued or running."""
+    return any(
+        connection.scalar(select(runs.c.id).where(state, runs.c.needs.in_(needs)).limit(1))
+        for state in (IS_QUEUED, IS_RUNNING)
+    )
+
+
+def renew(connection: Connection, progress: Mapping[Claim, int], lease: float) -> list[Claim]:
+    """Extend the leases, note the evaluations made, and return the claims that hold no longer."""
+    if not progress:
+        return []
+    ours = runs.c.id.in_([each.run_id for each in progress])
+    tokens = {row.id: row.claim_token for row in connection.execute(_HELD.where(ours))}
+    held = [each for each in progress if tokens.get(each.run_id) == each.token]
+    if held:
+        # A locked row is being settled or cancelled. Waiting for it could end in a deadlock.
+        unlocked = (
+            select(runs.c.id)
+            .where(runs.c.id == bindparam("run"), runs.c.claim_token == bindparam("token"))
+            .with_for_update(skip_locked=True)
+            .correlate(None)
+        )
+        connection.execute(
+            runs.update()
+            .where(runs.c.id.in_(unlocked))
+            .values(lease_until=now(connection) + lease, progress=bindparam("done")),
+            [{"run": each.run_id, "token": each.token, "done": progress[each]} for each in held],
+        )
+    return [each for each in progress if tokens.get(each.run_id) != each.token]
+
+
+def settle(connection: Connection, outcomes: Collection[Outcome]) -> list[Outcome]:
+    """End these attempts and store their results. Returns those that were accepted.
+
+    A claim's token is never issued twice, so a worker that lost its lease matches no row.
+    """
+    if not outcomes:
+        return []
+    ours = runs.c.id.in_([each.claim.run_id for each in outcomes])
+    rows = connection.execute(_HELD.where(ours).with_for_update(key_share=True))
+    by_claim = {(row.id, row.claim_token): row for row in rows}
+    accepted = [
+        (row, each)
+        for each in outcomes
+        if (row := by_claim.pop((each.claim.run_id, each.claim.token), None))
+    ]
+    _end(connection, [(row, each.ending, each.detail) for row, each in accepted])
+    results.save(
+        connection, [(row.id, row.group_id, each.record) for row, each in accepted if each.record]
+    )
+    return [each for _, each in accepted]
+
+
+def requeue_expired(connection: Connection) -> int:
+    """Give the runs of lost workers back to the queue, and count them."""
+    expired = _HELD.where(IS_RUNNING, runs.c.lease_until < now(connection)).order_by(None)
+    rows = connection.execute(expired.with_for_update(skip_locked=True, key_share=True)).all()
+    _end(connection, [(row, "lost", "its worker stopped renewing the lease") for row in rows])
+    return len(rows)
+
+
+def cancel(connection: Connection, chosen: ColumnElement[bool]) -> int:
+    """Cancel the chosen runs that are queued or running. A worker notices at its next heartbeat."""
+    # Queued runs go first: one that is claimed meanwhile is then found among the running.
+    queued = connection.execute(runs.update().where(IS_QUEUED, chosen).values(status="cancelled"))
+    rows = connection.execute(_HELD.where(IS_RUNNING, chosen).with_for_update(key_share=True)).all()
+    _end(connection, [(row, "cancelled", None) for row in rows])
+    return queued.rowcount + len(rows)
+
+
+def announce(connection: Connection, worker: Mapping[str, Any], lease: float) -> None:
+    """Note that a worker is alive, and will be for `lease` seconds."""
+    until = now(connection) + lease
+    connection.execute(
+        insert(connection, workers)
+        .values(**worker, started_at=now(connection), alive_until=until)
+        .on_conflict_do_update(
+            index_elements=["id"], set_={"alive_until": until, "slots": worker["slots"]}
+        )
+    )
+
+
+def _urgency(row: Row[Any]) -> tuple[int, int]:
+    return -row.priority, row.id
+
+
+def _by_urgency(connection: Connection, needs: Sequence[str]) -> Sequence[str]:
+    if len(needs) < 2:
+        return needs
+    heads = {each: connection.execute(_NEXT.limit(1), {"wanted": each}).first() for each in needs}
+    urgency = {each: _urgency(head) for each, head in heads.items() if head}
+    return sorted(urgency, key=urgency.__getitem__)
+
+
+def _end(connection: Connection, endings: Sequence[tuple[Row[Any], Ending, str | None]]) -> None:
+    """Put each attempt on record, and move its run on. The caller has locked the rows."""
+    if not endings:
+        return
+    connection.execute(
+        attempts.insert().values(ended_at=now(connection)),
+        [
+            {
+                "run_id": row.id,
+                "worker_id": row.worker_id,
+                "started_at": row.claimed_at,
+                "outcome": ending,
+                "detail": detail,
+            }
+            for row, ending, detail in endings
+        ],
+    )
+    connection.execute(
+        runs.update().where(runs.c.id == bindparam("run")),
+        [{"run": each[0].id, **_UNCLAIMED, **_next_state(*each)} for each in endings],
+    )
+
+
+def _next_state(row: Row[Any], ending: Ending, detail: str | None) -> dict[str, Any]:
+    crashes, losses = row.crashes + (ending == "crashed"), row.losses + (ending == "lost")
+    failure = None
+    if ending in ("raised", "timeout"):
+        failure = detail
+    elif ending == "crashed" and crashes >= MAX_CRASHES:
+        failure = f"crashed {crashes} times: {detail}"
+    elif ending == "lost" and losses >= MAX_LOSSES:
+        failure = f"lost {losses} times: {detail}"
+    status = ending if ending in ("done", "cancelled") else "queued"
+    return {
+        "status": "failed" if failure is not None else status,
+        "failure": failure,
+        "attempts": row.attempts - (ending == "released"),
+        "crashes": crashes,
+        "losses": losses,
+    }

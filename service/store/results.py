@@ -1,0 +1,42 @@
+"""Writes results."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Connection
+
+from feasilab.service.specs import Record
+from feasilab.service.store import outbox
+from feasilab.service.store.database import insert, now
+from feasilab.service.store.models import curve_points, environments, result_details, results
+
+
+def save(connection: Connection, finished: Sequence[tuple[int, int, Record]]) -> None:
+    """Store each (run id, group id, record) with its curve, and its entry in the outbox."""
+    if not finished:
+        return
+    hosts = {each["id"]: each for _, _, record in finished if (each := record.environment)}
+    if hosts:
+        add_environment = insert(connection, environments).on_conflict_do_nothing()
+        connection.execute(add_environment, [hosts[key] for key in sorted(hosts)])
+    connection.execute(
+        results.insert().values(finished_at=now(connection)),
+        [
+            {
+                "run_id": run_id,
+                "group_id": group_id,
+                "environment_id": record.environment and record.environment["id"],
+                **record.summary,
+            }
+            for run_id, group_id, record in finished
+        ],
+    )
+    connection.execute(
+        result_details.insert(),
+        [{"run_id": run_id, **record.details} for run_id, _, record in finished],
+    )
+    if points := [(run_id, *row) for run_id, _, record in finished for row in record.curve]:
+        # Curves are most of the rows. As tuples they skip SQLAlchemy's work on each parameter.
+        mark = "?" if connection.dialect.name == "sqlite" else "%s"
+        names, marks = ", ".join(curve_points.c.keys()), ", ".join([mark] * len(curve_points.c))
+        connection.exec_driver_sql(f"INSERT INTO curve_points ({names}) VALUES ({marks})", points)
+    outbox.note_results(connection, [(run_id, group_id) for run_id, group_id, _ in finished])

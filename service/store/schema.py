@@ -1,0 +1,119 @@
+"""Opens a database: creates the schema, migrates it, or refuses it."""
+
+import logging
+import sqlite3
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, inspect
+
+from feasilab import migrations
+from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.store.database import Database, Unavailable
+from feasilab.service.store.models import metadata
+
+log = logging.getLogger(__name__)
+
+# Listed here so that opening a current database need not import Alembic.
+REVISIONS = ("0001", "0002")
+VERSION_TABLE = "feasilab_schema"
+MIGRATION_LOCK = 0x6665_6173_696C_6162
+BUSY_PATIENCE_SECONDS = 120
+
+
+def open_database(url: str, upgrade: bool = False) -> Database:
+    """A database with the current schema.
+
+    An empty one gets the schema, and an older SQLite file is backed up and migrated. An older
+    PostgreSQL may have workers of the older release on it, so it is migrated only with `upgrade`.
+    """
+    database = Database(url)
+    deadline = time.monotonic() + BUSY_PATIENCE_SECONDS
+    try:
+        while True:
+            try:
+                _make_current(database, upgrade)
+                return database
+            except Unavailable as error:
+                if not error.busy or time.monotonic() > deadline:
+                    raise InputError(f"cannot open {error}") from None
+                time.sleep(0.1)
+    except BaseException:
+        database.close()
+        raise
+
+
+def stored_revision(connection: Connection) -> str | None:
+    if not inspect(connection).has_table(VERSION_TABLE):
+        return None
+    return connection.exec_driver_sql(f"SELECT version_num FROM {VERSION_TABLE}").scalar()
+
+
+def migrate(connection: Connection, revision: str = "head") -> None:
+    from alembic import command
+
+    command.upgrade(alembic_config(connection), revision)
+
+
+def alembic_config(connection: Connection | None = None) -> Any:
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection, "version_table": VERSION_TABLE})
+    folder = Path(migrations.__file__).parent
+    config.set_main_option("script_location", str(folder).replace("%", "%%"))
+    return config
+
+
+def _make_current(database: Database, upgrade: bool) -> None:
+    with database.read() as connection:
+        if _checked_revision(database, connection) == REVISIONS[-1]:
+            return
+    with database.write() as connection:
+        if not database.is_sqlite:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})")
+        # Another process may have done the work while this one waited for the lock.
+        revision = _checked_revision(database, connection)
+        if revision == REVISIONS[-1]:
+            return
+        if revision is None:
+            _refuse_foreign_tables(database, connection)
+        elif database.path:
+            _back_up(database.path, revision)
+        elif not upgrade:
+            raise FeasilabError(
+                f"database {database.where} has the older schema {revision}. "
+                "Stop its workers, back it up, and run `feasilab db upgrade`."
+            )
+        migrate(connection)
+
+
+def _checked_revision(database: Database, connection: Connection) -> str | None:
+    revision = stored_revision(connection)
+    if revision is not None and revision not in REVISIONS:
+        raise FeasilabError(
+            f"database {database.where} was written by a newer release of feasilab: its schema is "
+            f"{revision}, and this release knows up to {REVISIONS[-1]}. Upgrade feasilab."
+        )
+    return revision
+
+
+def _refuse_foreign_tables(database: Database, connection: Connection) -> None:
+    if taken := sorted(set(inspect(connection).get_table_names()) & set(metadata.tables)):
+        raise InputError(
+            f'database {database.where} belongs to another program: it has a table "{taken[0]}". '
+            "Give feasilab a database of its own."
+        )
+
+
+def _back_up(path: Path, revision: str) -> None:
+    """Copy the file as it stands. The caller holds the write lock, so nothing can change it."""
+    backup = path.with_name(f"{path.name}.schema-{revision}.{time.strftime('%Y%m%d-%H%M%S')}.bak")
+    try:
+        with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(backup)) as copy:
+            source.backup(copy)
+    except sqlite3.Error as error:
+        backup.unlink(missing_ok=True)
+        raise FeasilabError(f"cannot back up {path} before migrating it: {error}") from None
+    log.info("Migrating %s. The old file is kept as %s.", path, backup.name)

@@ -1,0 +1,72 @@
+"""The real `feasilab` command, in processes of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+FEASILAB = str(Path(sys.executable).with_name("feasilab"))
+
+
+def wait_for(condition, seconds=90, what=None):
+    """Poll until `condition()` is true, and return its value. The limit only ends a hung test."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what or condition}"
+        time.sleep(0.05)
+    return value
+
+
+class Command:
+    """Runs `feasilab` in `folder`, with its home there. Ends whatever it started on `close`."""
+
+    def __init__(self, folder, db=None, **environment):
+        self.folder = Path(folder)
+        self.home = self.folder / ".feasilab"
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith("FEASILAB_") and name != "MLFLOW_TRACKING_URI"
+        }
+        self.environment = {**inherited, "COLUMNS": "100", **environment}
+        if db:
+            self.environment["FEASILAB_DB"] = db
+        self._started = []
+
+    def __call__(self, *arguments, code=0):
+        """Run to the end, and check the exit code unless `code` is None."""
+        done = subprocess.run(
+            [FEASILAB, *map(str, arguments)],
+            cwd=self.folder,
+            env=self.environment,
+            capture_output=True,
+            text=True,
+            timeout=280,
+        )
+        assert code in (None, done.returncode), f"exit {done.returncode}\n{done.stderr}"
+        return done
+
+    def json(self, *arguments):
+        return json.loads(self(*arguments, "--format", "json").stdout)
+
+    def start(self, *arguments):
+        """Run in the background. `.log` is the path of the file that gets its output."""
+        log = self.folder / f"process-{len(self._started)}.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                [FEASILAB, *map(str, arguments)],
+                cwd=self.folder,
+                env=self.environment,
+                stdout=output,
+                stderr=output,
+            )
+        process.log = log
+        self._started.append(process)
+        return process
+
+    def close(self):
+        for process in self._started:
+            process.kill()
+            process.wait()
