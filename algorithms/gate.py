@@ -62,7 +62,7 @@ class Gate:
         self._next_target = math.inf
 
     def evaluate(self, points: Matrix) -> Population:
-        """Evaluate as many of `points` as the budget allows, and raise `RunOver` once it is spent."""
+        """Evaluate as many of `points` as the budget allows. Raise `RunOver` once it is spent."""
         if self.evaluations >= self.budget:
             raise RunOver
         x = self.space.confine(points)

@@ -36,7 +36,7 @@ class Search:
         own_space = handler.space()
         self._mapped = own_space is not None
         self.space = own_space or gate.space
-        """The box in which the engine moves. It is the problem's, unless the handler has its own."""
+        """The box in which the engine moves: the problem's, unless the handler has its own."""
 
     @cached_property
     def rng(self) -> np.random.Generator:
