@@ -53,6 +53,12 @@ def available() -> dict[str, str]:
     return {key: entry.version for key, entry in _entries.items() if not key.startswith("preset:")}
 
 
+def version_of(key: str, value: object) -> str | None:
+    """The version of `value`, if it is what a plugin registered as "KIND:NAME"."""
+    entry = _entries.get(key)
+    return entry.version if entry and entry.value is value else None
+
+
 def unload_plugins() -> None:
     """Forget every plugin, as if the process had just started."""
     for key in list(_entries):
