@@ -39,6 +39,11 @@ class Decoder(Handler):
         description="Samples to draw at most, as a multiple of the budget. If none is feasible, "
         "the violation is minimised on the budget.",
     )
+    rays: Literal["to-face", "parallel"] = Field(
+        "to-face",
+        description="A ray aims at the point of the box's face that matches y (mapping φ, §4), "
+        "or runs parallel to y (mapping T, §3).",
+    )
     subintervals: int = Field(
         20, ge=1, le=10_000, description="Cells v of a segment. 1 is enough for a convex region."
     )
@@ -88,6 +93,7 @@ class Decoder(Handler):
             self.search.problem_space,
             self._first_reference(),
             self.subintervals * (LINEAR_STEPS if self.crossings == "linear" else 1),
+            self.rays == "parallel",
             0.0 if self.boundary else self.radial_exponent,
             0 if self.crossings == "binary" else REFINEMENTS,
         )

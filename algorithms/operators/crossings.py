@@ -25,7 +25,7 @@ Probe = Callable[[Matrix], Matrix]
 
 PRECISION = 1e-11
 """How closely a crossing is bracketed, as a share of its segment."""
-AIMED_ROUNDS = 8
+AIMED_ROUNDS = 16
 """A constraint that parabolas have not settled by then has a jump, and is cut in thirds instead."""
 
 # The three samples that a bracket keeps: its two ends, and one more to fit the parabola.

@@ -62,7 +62,7 @@ def feasible_samples(probe: Probe, box: Space, state: State, limit: int) -> Iter
 
 
 def descend(search: "Search", probe: Probe) -> Vector:
-    """The first feasible point that differential evolution on the violation finds, on the budget."""
+    """Minimise the violation by differential evolution, on the budget, until it is 0."""
     box = search.problem_space
     trials = np.empty((DESCENT_POPULATION, box.dimension))
     population = None

@@ -18,6 +18,7 @@ BATCH_VALUES = 1 << 16
 class Homomorphism:
     """φ and its inverse, about a feasible `reference` point.
 
+    With `parallel`, a segment runs in the direction of y itself, as in their mapping T of §3.
     `exponent` is Erichsen's k (§4.4.2), and `refinements` is how often a point that came out
     infeasible is searched for again before the reference point stands in for it.
     """
@@ -28,12 +29,14 @@ class Homomorphism:
         box: Space,
         reference: Vector,
         subintervals: int,
+        parallel: bool = False,
         exponent: float = 1.0,
         refinements: int = 0,
     ) -> None:
         self.reference = reference
         self._probe = probe
         self._box = box
+        self._parallel = parallel
         self._exponent = exponent
         self._refinements = refinements
         batch = max(1, BATCH_VALUES // ((subintervals + 1) * box.dimension))
@@ -46,7 +49,8 @@ class Homomorphism:
             parts = [self.decode(cube[i : i + batch]) for i in range(0, len(cube), batch)]
             return np.concatenate(parts)
         spans, shares = np.empty(cube.shape), np.empty(len(cube))
-        _segments(cube, self._box.lower, self._box.upper, self.reference, spans, shares)
+        box = self._box
+        _segments(cube, box.lower, box.upper, self.reference, self._parallel, spans, shares)
         if self._exponent != 1:
             shares **= self._exponent
         return self._walk(spans, shares, self._knots[: len(cube)], self._refinements)
@@ -65,7 +69,10 @@ class Homomorphism:
         lengths = np.maximum(pieces[..., 1] - pieces[..., 0], 0)
         passed = np.clip(times - pieces[..., 0], 0, lengths)
         shares = _ratio(passed.sum(axis=1), lengths.sum(axis=1))  # their δ(t)
-        faces = _ratio(2 * (self.reference + spans) - box.lower - box.upper, box.width)
+        if self._parallel:
+            faces = _ratio(away, np.abs(away).max(axis=1, keepdims=True))
+        else:
+            faces = _ratio(2 * (self.reference + spans) - box.lower - box.upper, box.width)
         radii = shares ** (1 / self._exponent) if self._exponent else np.sign(times[:, 0])
         return np.clip(faces * radii[:, None], -1, 1)
 
@@ -94,17 +101,34 @@ def _ratio(above: Matrix, below: Matrix) -> Matrix:
 
 @jit
 def _segments(
-    cube: Matrix, lower: Vector, upper: Vector, reference: Vector, spans: Matrix, shares: Vector
+    cube: Matrix,
+    lower: Vector,
+    upper: Vector,
+    reference: Vector,
+    parallel: bool,
+    spans: Matrix,
+    shares: Vector,
 ) -> None:
-    """Fill in g(y / y_max) − r0 and y_max."""
+    """Fill in the span from the reference point to the face of the box, and y_max."""
     for i in range(len(cube)):
         largest = 0.0
         for j in range(len(reference)):
             largest = max(largest, abs(cube[i, j]))
         shares[i] = largest
+        stretch = np.inf
         for j in range(len(reference)):
-            face = lower[j] + (cube[i, j] / largest + 1) * 0.5 * (upper[j] - lower[j])
-            spans[i, j] = face - reference[j] if largest > 0 else 0.0
+            y = cube[i, j] / largest
+            if not (largest > 0 and upper[j] > lower[j]):
+                spans[i, j] = 0.0
+            elif not parallel:
+                spans[i, j] = lower[j] + (y + 1) * 0.5 * (upper[j] - lower[j]) - reference[j]
+            else:
+                spans[i, j] = y
+                if y != 0:
+                    stretch = min(stretch, ((upper[j] if y > 0 else lower[j]) - reference[j]) / y)
+        if stretch < np.inf:
+            for j in range(len(reference)):
+                spans[i, j] *= stretch
 
 
 @jit

@@ -1,0 +1,13 @@
+from feasilab.algorithms.catalogue import Preset
+
+PRESETS = [
+    Preset(
+        "deb-binary",
+        "binary-ga",
+        "feasibility",
+        350_000,
+        source="Deb 2000, §4 (TS-B)",
+        summary="A binary GA with feasibility tournaments and niching.",
+        settings={"niching": True},
+    ),
+]
