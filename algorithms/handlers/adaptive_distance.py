@@ -16,7 +16,8 @@ class AdaptiveDistance(Handler):
 
     def keys(self, population: Population) -> Vector:
         keys = np.empty(len(population))
-        _fill_keys(population.objective, population.violation, infeasibility(population), keys)
+        v = infeasibility(population.violations, len(keys))
+        _fill_keys(population.objective, population.violation, v, keys)
         return keys
 
 

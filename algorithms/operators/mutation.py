@@ -12,6 +12,14 @@ _NEGLIGIBLE = 40.0
 
 
 @jit
+def _expm1(y: float) -> float:
+    """e^y − 1 for y ≤ 0. Near 0, where a large η puts it, the series is exact and saves a call."""
+    if y < -0.01:
+        return math.exp(y) - 1
+    return y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720))))))
+
+
+@jit
 def perturbation(u: float, margin: float, eta: float) -> float:
     """The move as a share of the range, for the random number `u` (Deb, eq. A.4).
 
@@ -20,7 +28,7 @@ def perturbation(u: float, margin: float, eta: float) -> float:
     side = 2 * min(u, 1 - u)
     if margin * (eta + 1) < _NEGLIGIBLE:
         side += (1 - side) * math.exp((eta + 1) * math.log(1 - margin))
-    return math.copysign(1 - math.exp(math.log(side) / (eta + 1)), u - 0.5)
+    return math.copysign(_expm1(math.log(side) / (eta + 1)), u - 0.5)
 
 
 @jit

@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from feasilab.algorithms.population import Population, excess
+from feasilab.algorithms.population import excess
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -48,22 +48,24 @@ def add_penalty(
         keys[i] = capped(f[i] + weight * capped(total))
 
 
-def infeasibility(population: Population) -> Vector:
-    """The mean of a point's violations, each divided by its largest value in the population.
+def infeasibility(violations: Matrix, reference: int) -> Vector:
+    """The mean of a point's violations, each divided by its largest in the first `reference` rows.
 
-    A constraint that no point violates adds nothing.
+    A constraint that none of those violates takes its largest in all rows, or adds nothing.
     """
-    means = np.zeros(len(population))
-    _add_relative(population.violations, means)
+    means = np.zeros(len(violations))
+    _add_relative(violations, reference, means)
     return means
 
 
 @jit
-def _add_relative(violations: Matrix, means: Vector) -> None:
+def _add_relative(violations: Matrix, reference: int, means: Vector) -> None:
     count, constraints = violations.shape
     for j in range(constraints):
         largest = 0.0
         for i in range(count):
+            if i == reference and largest > 0:
+                break
             largest = max(largest, violations[i, j])
         if largest > 0:
             for i in range(count):
