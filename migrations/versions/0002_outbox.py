@@ -17,33 +17,26 @@ def upgrade() -> None:
         sa.Column("run_id", Id),
         sa.Column("search", sa.Boolean, nullable=False),
         sa.Column("tries", sa.Integer, nullable=False, server_default="0"),
+        sa.Column("due_at", sa.Double),
         sqlite_autoincrement=True,
     )
     op.create_index("outbox_order", "outbox", ["tries", "id"])
-    op.create_index("outbox_group", "outbox", ["group_id", "id"])
+    op.create_index("outbox_group", "outbox", ["group_id", "run_id"])
     op.create_table(
         "mlflow_groups",
         sa.Column("group_id", Id, primary_key=True, autoincrement=False),
         sa.Column("study", sa.Text, nullable=False),
         sa.Column("study_uid", sa.Text, nullable=False),
-        sa.Column("experiment_id", sa.Text),
         sa.Column("parent_id", sa.Text),
-        sa.Column("summary_key", sa.Text),
-        sa.Column("busy", sa.Boolean, nullable=False),
-        sa.Column("broken_at", sa.Double),
-        sa.Column("audit_at", sa.Double),
     )
     op.create_index("mlflow_groups_study", "mlflow_groups", ["study_uid"])
-    op.create_index("mlflow_groups_audit", "mlflow_groups", ["audit_at"])
     op.create_table(
         "publisher_lease",
         sa.Column("id", sa.Integer, primary_key=True, autoincrement=False),
         sa.Column("token", sa.Text),
         sa.Column("lease_until", sa.Double, nullable=False),
-        sa.Column("failures", sa.Integer, nullable=False),
-        sa.Column("failed_at", sa.Double),
+        sa.Column("failures", sa.BigInteger, nullable=False),
         sa.Column("failure", sa.Text),
-        sa.Column("destination", sa.Text),
     )
     op.execute("INSERT INTO publisher_lease (id, lease_until, failures) VALUES (1, 0, 0)")
     op.execute(

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
-from sqlalchemy import ColumnElement, Connection, func, select, true
+from sqlalchemy import ColumnElement, Connection, exists, false, func, select, true
 
-from feasilab.service.store.models import runs
-from feasilab.service.store.outbox_models import mlflow_groups, outbox
+from feasilab.service.store.models import results, runs
+from feasilab.service.store.outbox_models import mlflow_groups, outbox, publisher_lease
 
 
 def note_results(connection: Connection, finished: Sequence[tuple[int, int]]) -> None:
@@ -32,6 +32,32 @@ def note_deletion(connection: Connection, condition: ColumnElement[bool]) -> Non
     connection.execute(outbox.insert().from_select(["group_id", "search"], begun))
 
 
+def note_everything(connection: Connection) -> None:
+    """MLflow may lack anything, or be another MLflow altogether."""
+    groups = select(results.c.group_id, true()).union(select(mlflow_groups.c.group_id, true()))
+    connection.execute(outbox.insert().from_select(["group_id", "search"], groups))
+    note_unqueued(connection, true())
+
+
+def note_unqueued(connection: Connection, condition: ColumnElement[bool]) -> None:
+    """Add an entry for each of these results that has none."""
+    queued = exists().where(
+        outbox.c.group_id == results.c.group_id, outbox.c.run_id == results.c.run_id
+    )
+    rows = select(results.c.group_id, results.c.run_id, false()).where(condition, ~queued)
+    connection.execute(
+        outbox.insert().from_select(
+            ["group_id", "run_id", "search"], rows.order_by(results.c.run_id)
+        )
+    )
+
+
 def backlog(connection: Connection) -> int:
     """How many results, and changes to groups, are still unpublished."""
-    return connection.execute(select(func.count()).select_from(outbox)).scalar_one()
+    return connection.execute(select(func.count()).where(outbox.c.due_at.is_(None))).scalar_one()
+
+
+def failures(connection: Connection) -> tuple[int, str | None]:
+    """How many tries to publish ever failed, and why if the latest one did."""
+    count, cause = connection.execute(select(*publisher_lease.c["failures", "failure"])).one()
+    return count, cause

@@ -3,7 +3,7 @@
 None has a foreign key, since their rows must outlive a deleted run until its copy is deleted too.
 """
 
-from sqlalchemy import Boolean, Column, Double, Index, Integer, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, Index, Integer, Table, Text
 
 from feasilab.service.store.models import Id, metadata
 
@@ -15,11 +15,14 @@ outbox = Table(
     Column("group_id", Id, nullable=False),
     # NULL where the entry is about the group as a whole.
     Column("run_id", Id),
-    # MLflow may hold copies that SQL has no record of, so the publisher must search it first.
+    # MLflow may differ from what SQL has on record, so the publisher must search it first.
     Column("search", Boolean, nullable=False),
+    # Counted before MLflow is called, so an entry that is found above 0 was broken off.
     Column("tries", Integer, nullable=False, server_default="0"),
+    # Set on a later check of a group. Such an entry is no part of the backlog.
+    Column("due_at", Double),
     Index("outbox_order", "tries", "id"),
-    Index("outbox_group", "group_id", "id"),
+    Index("outbox_group", "group_id", "run_id"),
     sqlite_autoincrement=True,
 )
 
@@ -30,29 +33,18 @@ mlflow_groups = Table(
     Column("group_id", Id, primary_key=True, autoincrement=False),
     Column("study", Text, nullable=False),
     Column("study_uid", Text, nullable=False),
-    Column("experiment_id", Text),
     Column("parent_id", Text),
-    # A hash of the statistics that the parent holds, or is about to. They cannot be rewritten.
-    Column("summary_key", Text),
-    # Set while a batch is under way. Whoever finds it set knows that a batch was broken off.
-    Column("busy", Boolean, nullable=False),
-    # When that last happened, and when to look again for copies that its requests made late.
-    Column("broken_at", Double),
-    Column("audit_at", Double),
     Index("mlflow_groups_study", "study_uid"),
-    Index("mlflow_groups_audit", "audit_at"),
 )
 
-# One row: whose turn it is to publish, and how the last tries went.
+# One row: whose turn it is to publish, and how that has gone.
 publisher_lease = Table(
     "publisher_lease",
     metadata,
     Column("id", Integer, primary_key=True, autoincrement=False),
     Column("token", Text),
     Column("lease_until", Double, nullable=False),
-    Column("failures", Integer, nullable=False),
-    Column("failed_at", Double),
+    # All the tries that ever failed, and the cause if the latest did.
+    Column("failures", BigInteger, nullable=False),
     Column("failure", Text),
-    # A hash of the tracking URI that failed.
-    Column("destination", Text),
 )

@@ -1,0 +1,82 @@
+"""Runs the publisher as a child process, so that MLflow is never on the compute path."""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from feasilab.service.processes import Supervised
+from feasilab.service.store import outbox, publisher_lease
+from feasilab.service.store.database import Database, Unavailable
+
+RESTART_SECONDS = 2.0
+POLL_SECONDS = 0.1
+
+# While the backlog stands still, `finish` sits out this many failed tries, or this long once one
+# has failed. The last limit leaves time for a dead publisher's lease, and for a new store.
+FAILURES_BORNE = 3
+FAILING_SECONDS = 10.0
+SILENT_SECONDS = 60.0
+
+
+class PublisherProcess:
+    def __init__(self, database: Database, tracking_uri: str, home: Path) -> None:
+        self._database = database
+        # In the environment, since other users can read a process's arguments.
+        self._environment = {
+            "FEASILAB_DB": database.full_url,
+            "FEASILAB_HOME": str(home),
+            "MLFLOW_TRACKING_URI": tracking_uri,
+        }
+        self._child: Supervised | None = None
+        self._token = ""
+        self._started_at = 0.0
+
+    def start(self) -> None:
+        self.close()
+        self._token, self._started_at = uuid.uuid4().hex, time.monotonic()
+        self._child = Supervised("feasilab.service.tracking", [self._token], self._environment)
+
+    def keep_alive(self) -> None:
+        """Start the publisher again if it has died."""
+        died = self._child is not None and self._child.process.poll() is not None
+        if died and time.monotonic() - self._started_at > RESTART_SECONDS:
+            self.start()
+
+    def finish(
+        self, stop: threading.Event, on_progress: Callable[[int], None] | None = None
+    ) -> int:
+        """Wait while the backlog shrinks, and return what is left of it."""
+        backlog, failures_before = self._state()
+        moved_at = time.monotonic()
+        if on_progress:
+            on_progress(backlog)
+        while backlog and not stop.wait(POLL_SECONDS):
+            self.keep_alive()
+            before, failures = backlog, failures_before
+            with suppress(Unavailable):
+                backlog, failures = self._state()
+            if on_progress and backlog != before:
+                on_progress(backlog)
+            if backlog < before:
+                moved_at, failures_before = time.monotonic(), failures
+            failed, waited = failures - failures_before, time.monotonic() - moved_at
+            if failed > FAILURES_BORNE or waited > (FAILING_SECONDS if failed else SILENT_SECONDS):
+                break
+        return backlog
+
+    def close(self) -> None:
+        """End the publisher at once. Whoever publishes next completes what it had begun."""
+        if self._child is None:
+            return
+        self._child.kill()
+        self._child = None
+        # This only spares the next publisher the wait for the lease to run out.
+        with suppress(Unavailable), self._database.write() as connection:
+            publisher_lease.release(connection, self._token)
+
+    def _state(self) -> tuple[int, int]:
+        with self._database.read() as connection:
+            return outbox.backlog(connection), outbox.failures(connection)[0]
