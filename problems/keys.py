@@ -23,10 +23,14 @@ class KeyedError(InputError):
         return f"{self.path.removeprefix('.')}: {self.cause}"
 
 
+def key_path(*keys: str | int) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
+
+
 @contextmanager
 def at(*keys: str | int) -> Iterator[None]:
     """Put these keys, or positions in a list, before the path of any `InputError`."""
-    path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys)
+    path = key_path(*keys)
     try:
         yield
     except KeyedError as error:
@@ -50,5 +54,5 @@ def checked_table(value: Any, keys: Collection[str]) -> dict[str, Any]:
     table = of_kind(value, dict)
     for key in table:
         if key not in keys:
-            raise unknown("key", str(key), keys)
+            raise KeyedError(key_path(str(key)), str(unknown("key", str(key), keys)))
     return table

@@ -1,0 +1,28 @@
+"""`feasilab init`."""
+
+import shlex
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from feasilab.problems.errors import InputError
+
+
+def init(
+    file: Annotated[Path, typer.Argument(help="The file to create.")] = Path("study.toml"),
+) -> None:
+    """Write a commented study file to start from.
+
+    Example: feasilab init beam.toml && feasilab run beam.toml
+    """
+    template = files("feasilab.service").joinpath("study_template.toml").read_text("utf-8")
+    try:
+        with file.open("x", encoding="utf-8") as output:
+            output.write(template)
+    except FileExistsError:
+        raise InputError(f"{file} already exists. Name a new file: feasilab init FILE") from None
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}.") from None
+    typer.echo(f"Wrote {file}. Edit it, then: feasilab run {shlex.quote(str(file))}", err=True)
