@@ -70,7 +70,7 @@ def measure() -> list[dict]:
     return [
         {
             "measure": f"{name} as mathematics: time against the built-in problem",
-            "value": round(ratio, 2),
+            "value": f"{ratio:.2f} times",
             "target": f"at most {TARGET}",
             "met": ratio <= TARGET,
         }

@@ -1,5 +1,6 @@
 """Errors that are shown to users as one message, with no traceback."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -17,13 +18,18 @@ class InputError(FeasilabError, ValueError):
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the closest one that does."""
     names = sorted(known)
-    by_lower_case = {each.lower(): each for each in names}
+    by_gist = {_gist(each): each for each in names}
     message = f'unknown {kind} "{name}".'
-    if close := get_close_matches(name.lower(), by_lower_case, n=1):
-        return InputError(f'{message} Did you mean "{by_lower_case[close[0]]}"?')
+    if close := get_close_matches(_gist(name), by_gist, n=1):
+        return InputError(f'{message} Did you mean "{by_gist[close[0]]}"?')
     if 0 < len(names) <= LISTED_NAMES:
         return InputError(f"{message} Choose from: {', '.join(names)}.")
     return InputError(message)
+
+
+def _gist(name: str) -> str:
+    """Without case and leading zeros, so that "G6" leads to "g06" and not to "g16"."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name.lower())
 
 
 class EvaluationError(FeasilabError):

@@ -52,6 +52,8 @@ def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
     with at("subject_to"):
         rules = _rules(table.get("subject_to", []))
         constraints = _constraints(rules, formula, terms)
+    with at("best_known"):
+        known = None if table.get("best_known") is None else _constant("it", table["best_known"])
 
     g = [each.term for each in constraints if not each.is_equality]
     h = [each.term for each in constraints if each.is_equality]
@@ -63,7 +65,7 @@ def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
         steps=[each["step"] for each in variables],
         evaluate=evaluator(formula, objective, g, h),
         maximize=_SENSES[senses[0]],
-        best_known=table.get("best_known"),
+        best_known=known,
         constraint_names=[each.name for each in constraints],
         scales=[each.scale or 1 for each in constraints] if scaled else None,
         soft={j: each.weight for j, each in enumerate(constraints) if each.weight},

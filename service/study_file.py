@@ -30,7 +30,7 @@ _MISTAKES = {
 
 def read_study_file(path: str | Path) -> StudyRequest:
     """The study that a file asks for. Names and settings are checked later, by `plan`."""
-    if Path(path).suffix == ".py":
+    if Path(path).suffix.lower() == ".py":
         raise InputError(f"{path}: a study file is TOML. For Python, write --plugin {path}")
     document = read_toml(path)
     if not document.data:

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,8 +17,8 @@ _PIECE = re.compile(
     r"|[“„‘](?P<curly>[^“”‘’\"\\\n]*)[”“’]"
     r"|(?P<word>\w[\w\u0300-\u036f-]*)"
     r"|(?P<minus>[−–])"
-    r"|(?P<space>[^\S\n\t ]|[\u200b\ufeff])",
-    re.DOTALL,
+    r"|(?P<space>[^\S\n\t ]|[\u200b\ufeff]|^```\w*)",
+    re.DOTALL | re.MULTILINE,
 )
 _LAYOUT = re.compile(rf"{STRING}|{COMMENT}|[{{}}\n]|,(?=(?:\s|{COMMENT}\n)*+}})", re.DOTALL)
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
@@ -45,9 +46,9 @@ class Document:
 
 def read_toml(path: str | Path) -> Document:
     """Beyond TOML 1.0, this takes Greek keys without quotes, a word processor's quotes, dashes
-    and spaces, and a table in braces that runs over several lines.
+    and spaces, a Markdown code fence, and a table in braces that runs over several lines.
     """
-    text = read_text(path)
+    text = unicodedata.normalize("NFC", read_text(path))
     mended = _PIECE.sub(_mend, text)
     try:
         return Document(str(path), tomllib.loads(_join_tables(mended)), text, key_lines(mended))
