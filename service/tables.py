@@ -3,14 +3,15 @@
 import csv
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from feasilab.service import cells
 from feasilab.service.cells import Figure
-from feasilab.service.terminal_table import WIDTH, lay_out
+from feasilab.service.latex_table import typeset
+from feasilab.service.terminal_table import WIDTH, fits, lay_out
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,6 +42,8 @@ class Table:
     notes: Sequence[str] = ()
     keys: int = 1
     """How many leading columns name a row. They repeat where a wide table is split."""
+    sections: Mapping[str, str] | None = None
+    """If given, rows that share their first cell stand together, under this remark on it."""
 
     @classmethod
     def of(
@@ -61,13 +64,16 @@ class Table:
             case Format.json:
                 return self._json()
             case Format.csv:
-                return self._csv()
+                return csv_lines([self.columns, *self.rows]) if self.columns else ""
             case Format.markdown:
                 return self._markdown()
             case Format.latex:
-                return self._latex()
-        body = self.written()
-        return lay_out(self.columns, body, self.title, self.notes, self.keys, width, bold)
+                return typeset(self)
+        return lay_out(self, width, bold)
+
+    def fits(self, width: int = WIDTH) -> bool:
+        """Whether the terminal view gives each row one line."""
+        return fits(self, width)
 
     def written(self) -> list[list[str | Figure]]:
         """The rows for people: each number a Figure, and all else text."""
@@ -82,18 +88,6 @@ class Table:
         objects = (json.dumps(dict(zip(self.columns, row, strict=True))) for row in self.rows)
         return "[\n  " + ",\n  ".join(objects) + "\n]\n" if self.rows else "[]\n"
 
-    def _csv(self) -> str:
-        lines = []
-        for row in (self.columns, *self.rows) if self.columns else ():
-            line = io.StringIO()
-            # The writer's own line end makes it quote a lone carriage return too.
-            csv.writer(line).writerow(
-                cells.for_spreadsheet(value) if isinstance(value, str) else cells.as_text(value)
-                for value in row
-            )
-            lines.append(line.getvalue().removesuffix("\r\n") + "\n")
-        return "".join(lines)
-
     def _markdown(self) -> str:
         def line(texts: Sequence[str]) -> str:
             return f"| {' | '.join(texts)} |"
@@ -107,26 +101,19 @@ class Table:
             lines += ["", cells.for_markdown(note)]
         return "\n".join(lines) + "\n"
 
-    def _latex(self) -> str:
-        alignment = "".join("r" if number else "l" for number in self.numeric()) or "l"
-        lines = [
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            " & ".join(map(cells.for_latex, self.columns)) + r" \\",
-            r"\midrule",
-            *(" & ".join(map(_latex_cell, row)) + r" \\" for row in self.written()),
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
-        if self.title or self.notes:
-            caption = " ".join([f"{self.title}."] * bool(self.title) + list(self.notes))
-            opening = [
-                r"\begin{table}",
-                rf"\caption{{{cells.for_latex(caption)}}}",
-                r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
-            ]
-            lines = [*opening, *lines, r"\end{table}"]
-        return "\n".join([r"% Needs \usepackage{booktabs}", *lines]) + "\n"
+
+def csv_lines(rows: Iterable[Sequence[Any]]) -> str:
+    """Plain values as CSV, in which a spreadsheet finds no formula."""
+    lines = []
+    for row in rows:
+        line = io.StringIO()
+        # The writer's own line end makes it quote a lone carriage return too.
+        csv.writer(line).writerow(
+            cells.for_spreadsheet(value) if isinstance(value, str) else cells.as_text(value)
+            for value in row
+        )
+        lines.append(line.getvalue().removesuffix("\r\n") + "\n")
+    return "".join(lines)
 
 
 def _is_number(value: Any) -> bool:
@@ -151,11 +138,3 @@ def _markdown_cell(cell: str | Figure) -> str:
         return cells.for_markdown(cell)
     text = cells.for_markdown(cell.text)
     return (f"**{text}**" if cell.bold else text) + cells.for_markdown(cell.mark)
-
-
-def _latex_cell(cell: str | Figure) -> str:
-    if isinstance(cell, str):
-        return cells.for_latex(cell)
-    text = cells.for_latex(cell.text).replace("-", "$-$")
-    text = text if not cell.bold else rf"\textbf{{{text}}}"
-    return text + cells.for_latex(cell.mark)

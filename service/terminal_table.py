@@ -3,14 +3,19 @@
 Rich's own Table cuts cells short to fit, and takes seconds over a few thousand rows.
 """
 
+import re
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len, chop_cells
 
 from feasilab.service.cells import Figure, printable
+
+if TYPE_CHECKING:
+    from feasilab.service.tables import Table
 
 WIDTH = 100
 GAP = "  "
@@ -26,24 +31,41 @@ class _Column:
     needed: int
 
 
-def lay_out(
-    headings: Sequence[str],
-    rows: Sequence[Sequence[str | Figure]],
-    title: str | None,
-    notes: Sequence[str],
-    keys: int,
-    width: int,
-    bold: bool,
-) -> str:
-    columns = [_column(name, [row[i] for row in rows], width) for i, name in enumerate(headings)]
-    lines = [_bold(line, bold) for line in _wrap(printable(title), width)] if title else []
+def lay_out(table: "Table", width: int, bold: bool) -> str:
+    columns, headings = _columns(table, width)
+    keys = table.keys - (table.sections is not None)
+    title = _wrap(printable(table.title), width) if table.title else []
+    lines = [_bold(line, bold) for line in title]
     for number, part in enumerate(_parts(columns, keys, width)):
-        lines += [""] * (number > 0) + _lines(part, _widths(part, width), bold)
-    if not rows:
+        lines += [""] * (number > 0) + _lines(part, _widths(part, width), headings, bold)
+    if not table.rows:
         lines.append("(no rows)")
-    for note in notes:
+    lines += [""] * bool(table.notes)
+    for note in table.notes:
         lines += _wrap(printable(note), width)
     return "\n".join(lines) + "\n"
+
+
+def fits(table: "Table", width: int) -> bool:
+    columns, _ = _columns(table, width)
+    return sum(column.wanted + len(GAP) for column in columns) - len(GAP) <= width
+
+
+def _columns(table: "Table", width: int) -> tuple[list[_Column], dict[int, list[str]]]:
+    """The columns, and by row the lines that open a section. These replace the first column."""
+    rows = table.written()
+    columns = [
+        _column(name, [row[i] for row in rows], width) for i, name in enumerate(table.columns)
+    ]
+    if table.sections is None:
+        return columns, {}
+    names = [str(row[0]) for row in rows]
+    headings = {
+        i: _wrap(printable(f"{name} ({table.sections[name]})"), width)
+        for i, name in enumerate(names)
+        if i == 0 or name != names[i - 1]
+    }
+    return columns[1:], headings
 
 
 def _column(heading: str, cells: Sequence[str | Figure], width: int) -> _Column:
@@ -93,7 +115,9 @@ def _widths(columns: Sequence[_Column], width: int) -> list[int]:
     return widths
 
 
-def _lines(columns: Sequence[_Column], widths: Sequence[int], bold: bool) -> list[str]:
+def _lines(
+    columns: Sequence[_Column], widths: Sequence[int], headings: dict[int, list[str]], bold: bool
+) -> list[str]:
     def row(cells: Sequence[str | Figure], heavy: bool = False) -> list[str]:
         stacks = [
             [_pad(line, room, column.right, heavy or (bold and _is_bold(cell))) for line in stack]
@@ -107,7 +131,9 @@ def _lines(columns: Sequence[_Column], widths: Sequence[int], bold: bool) -> lis
 
     lines = row([column.heading for column in columns], bold)
     lines.append(GAP.join("-" * room for room in widths))
-    for cells in zip(*(column.cells for column in columns), strict=True):
+    for i, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
+        if i in headings:
+            lines += [""] * (i > 0) + [_bold(line, bold) for line in headings[i]]
         lines += row(cells)
     return lines
 
@@ -120,7 +146,7 @@ def _wrap(text: str, width: int) -> list[str]:
     if cell_len(text) <= width:
         return [text]
     # A label such as de+epsilon[f=0.5,cr=0.9] breaks best after a comma or before a bracket.
-    parted = text.replace(",", ",\t").replace("[", "\t[")
+    parted = re.sub(r"(?<=,)(?![\d ])|(?=\[)", "\t", text)
     lines = textwrap.wrap(
         parted, width, expand_tabs=False, replace_whitespace=False, break_on_hyphens=False
     )

@@ -1,0 +1,98 @@
+"""Runs over time: their curves, their results at a smaller budget, and the targets they hit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from feasilab.algorithms.result import ERROR_TARGETS, SUCCESS_ERROR
+from feasilab.service.analysis.data import Array, Data, Sample, listing, to_array
+from feasilab.service.store import analysis as store
+
+_COUNTS, _VALUES = store.CURVE_COLUMNS[:2], store.CURVE_COLUMNS[2:]
+_POINT = [*((name, np.int64) for name in _COUNTS), *((name, np.float64) for name in _VALUES)]
+
+
+def aligned(data: Data, sample: Sample) -> tuple[Array, Array]:
+    """The evaluations, and a matrix of curve points with a row for each run that has a curve.
+
+    A run that stopped early keeps its last point.
+    """
+    with data.database.read() as connection:
+        points = to_array(store.curves(connection, sample.group_ids), np.dtype(_POINT))
+    points = points[np.isin(points["run_id"], sample.runs["run_id"])]
+    if not len(points):
+        return np.empty(0, np.int64), points.reshape(0, 0)
+    points["violation"] = np.nan_to_num(points["violation"], nan=np.inf)
+    curves = np.split(points, np.flatnonzero(np.diff(points["run_id"])) + 1)
+    # The longest curve has every point of the grid. The others differ only in where they end.
+    grid = max(curves, key=lambda curve: curve["evaluations"][-1])["evaluations"]
+    rows = [each[np.searchsorted(each["evaluations"], grid, "right") - 1] for each in curves]
+    return grid, np.stack(rows)
+
+
+def at_budget(data: Data, at: int) -> Data:
+    """The runs as they stood after `at` evaluations, or at the last point of the grid before."""
+    asked = at = int(at)
+    points = _points_at(data, at)
+    # Off the grid, a run that ended just there would be a step ahead of those that went on.
+    went_on = [sample.runs["run_id"][spent(sample) > at] for sample in data.samples]
+    cut = points["evaluations"][np.isin(points["run_id"], np.concatenate([[], *went_on]))]
+    if len(cut) and cut.min() < at:
+        at = int(cut.min())
+        points = _points_at(data, at)
+        data.warn(f"Curves have no point at {asked:,} evaluations, so they are read at {at:,}.")
+
+    read = [(sample, _read_at(sample, points, at)) for sample in data.samples]
+    if lacking := [sample.method for sample, earlier in read if earlier is None]:
+        data.warn(f"Left out, with no curve to read at {at:,} evaluations: {listing(lacking)}.")
+    samples = [earlier for _, earlier in read if earlier is not None]
+    return replace(data, samples=samples, view_rows=None, at=at)
+
+
+def hits(data: Data, sample: Sample) -> Array:
+    """For each run and each of ERROR_TARGETS, the first evaluation at which it was reached.
+
+    Infinite where it never was, and NaN where an imported run does not say when.
+    """
+    runs = sample.runs
+    when = np.full((len(runs), len(ERROR_TARGETS)), np.inf)
+    if sample.imported:
+        when[runs["feasible"][:, None] & (runs["error"][:, None] <= ERROR_TARGETS)] = np.nan
+        success = runs["success"] == 1
+        when[success, ERROR_TARGETS.index(SUCCESS_ERROR)] = runs["evaluations_to_success"][success]
+        return when
+    for row, reached in zip(when, data.documents(sample, "targets"), strict=True):
+        row[: len(reached or ())] = reached or ()
+    when[when > sample.budget] = np.inf
+    return when
+
+
+def spent(sample: Sample) -> Array:
+    return np.nan_to_num(sample.runs["evaluations"], nan=sample.budget)
+
+
+def _points_at(data: Data, at: int) -> Array:
+    with data.database.read() as connection:
+        points = to_array(store.values_at(connection, data.group_ids, at), np.dtype(_POINT[:4]))
+    return points[points["run_id"].argsort()]
+
+
+def _read_at(sample: Sample, points: Array, at: int) -> Sample | None:
+    runs = sample.runs.copy()
+    cut = spent(sample) > at
+    if cut.any():
+        ids = runs["run_id"][cut]
+        found = np.searchsorted(points["run_id"], ids)
+        if found.max() == len(points) or (points["run_id"][found] != ids).any():
+            return None
+        runs["best_f"][cut] = points["best_f"][found]
+        runs["violation"][cut] = np.nan_to_num(points["violation"][found], nan=np.inf)
+        runs["feasible"] = runs["violation"] == 0
+        runs["evaluations"][cut] = at
+        runs["constraint_evaluations"][cut & (runs["constraint_evaluations"] > 0)] = np.nan
+        runs["seconds"][cut] = np.nan
+        runs["evaluations_to_success"][runs["evaluations_to_success"] > at] = np.nan
+        if sample.best_known is not None:
+            runs["error"] = sample.sign * (runs["best_f"] - sample.best_known)
+            runs["success"] = runs["evaluations_to_success"] <= at
+    return Sample(sample.groups, runs, min(sample.budget, at))

@@ -1,0 +1,202 @@
+"""The finished runs of a selection, as one array for each problem and method."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from feasilab.problems.errors import InputError
+from feasilab.service.analysis.options import Selection
+from feasilab.service.analysis.selection import (
+    StoredGroup,
+    matching,
+    method_names,
+    select,
+)
+from feasilab.service.specs import Spec
+from feasilab.service.store import analysis as store
+from feasilab.service.store.database import Database
+
+Array = NDArray[Any]
+
+# What does not exist is NaN.
+RUN = np.dtype(
+    [
+        *((name, np.int64) for name in ("seed", "run_id", "group_id")),
+        ("feasible", np.bool_),
+        *((name, np.float64) for name in ("best_f", "violation", "error", "success")),
+        *((name, np.float64) for name in ("evaluations", "constraint_evaluations")),
+        *((name, np.float64) for name in ("evaluations_to_success", "seconds")),
+    ]
+)
+
+
+@dataclass
+class Sample:
+    """The finished runs of one spec, each seed once, from the studies that hold it."""
+
+    groups: list[StoredGroup]
+    runs: Array
+    budget: int
+
+    def __post_init__(self) -> None:
+        first = self.groups[0]
+        self.problem, self.method, self.colour = first.problem, first.method, first.colour
+        self.spec: Spec = first.spec
+        self.best_known: float | None = first.row.best_known
+        self.imported: bool = first.row.imported
+        self.sign = -1.0 if first.row.maximize else 1.0
+
+    @property
+    def study(self) -> str:
+        return ", ".join(group.study for group in self.groups)
+
+    @property
+    def group_ids(self) -> list[int]:
+        return [group.row.id for group in self.groups]
+
+    @property
+    def feasible_f(self) -> Array:
+        """The objective of each feasible run, from best to worst."""
+        return self.sign * np.sort(self.sign * self.runs["best_f"][self.runs["feasible"]])
+
+
+@dataclass
+class Data:
+    database: Database
+    studies: tuple[str, ...]
+    samples: list[Sample]
+    not_done: dict[str, int]
+    """The number of selected runs in each other status."""
+    warnings: list[str] = field(default_factory=list)
+    view_rows: list[dict[str, Any]] | None = None
+    """For each sample, its row of `method_summary`."""
+    at: int | None = None
+    """The smaller budget at which the runs were read, if any."""
+
+    @cached_property
+    def by_problem(self) -> dict[str, list[Sample]]:
+        blocks = defaultdict(list)
+        for sample in self.samples:
+            blocks[sample.problem].append(sample)
+        return dict(blocks)
+
+    @cached_property
+    def colours(self) -> dict[str, int]:
+        """The methods in their order of arrival, each with the number of its colour."""
+        pairs = sorted({(sample.colour, sample.method) for sample in self.samples})
+        return {method: colour for colour, method in pairs}
+
+    @property
+    def group_ids(self) -> list[int]:
+        return [group_id for sample in self.samples for group_id in sample.group_ids]
+
+    @property
+    def pending(self) -> int:
+        return self.not_done.get("queued", 0) + self.not_done.get("running", 0)
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.studies) + (" (unfinished)" if self.pending else "")
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def require_runs(self) -> None:
+        if not self.samples:
+            raise InputError(
+                f'"{", ".join(self.studies)}" has no finished run to show. '
+                + (" ".join(self.warnings) or "`feasilab worker --drain` executes queued runs.")
+            )
+
+    def one_method(self, pattern: str) -> str:
+        names = method_names(group for sample in self.samples for group in sample.groups)
+        found = sorted(matching("method", [pattern], names))
+        if len(found) > 1:
+            raise InputError(f'"{pattern}" could be {listing(found, "or")}. Name one of them.')
+        return found[0]
+
+    def documents(self, sample: Sample, name: str) -> list[Any]:
+        """For each run, its targets, checkpoints or best_x. None where it has none."""
+        with self.database.read() as connection:
+            texts = store.documents(connection, sample.group_ids, name)
+        return [json.loads(texts.get(run) or "null") for run in sample.runs["run_id"].tolist()]
+
+
+def load(database: Database, selection: Selection, *, from_view: bool = False) -> Data:
+    """Read the runs. With `from_view`, each study's groups stay apart, as in `method_summary`."""
+    with database.read() as connection:
+        groups = select(connection, selection)
+        ids = [group.row.id for group in groups]
+        runs = to_array(store.finished(connection, ids, (RUN.names or ())[1:]), RUN)
+        data = Data(database, selection.studies, [], store.not_done(connection, ids))
+        view = {
+            (study, row["problem"], row["method"], row["budget"]): row
+            for study in (selection.studies if from_view else ())
+            for row in store.summary(connection, study)
+        }
+    runs["violation"] = np.nan_to_num(runs["violation"], nan=np.inf)
+    runs = runs[np.lexsort((runs["seed"], runs["group_id"]))]
+    held, starts = np.unique(runs["group_id"], return_index=True)
+    by_group = dict(zip(held.tolist(), np.split(runs, starts)[1:], strict=True))
+
+    pools = defaultdict(list)
+    for group in groups:
+        if group.row.id in by_group:
+            pools[group.row.id if from_view else group.row.spec_key].append(group)
+    for pool in pools.values():
+        pooled = _each_seed_once(data, [by_group[group.row.id] for group in pool])
+        data.samples.append(Sample(pool, pooled, pool[0].spec.budget))
+    if from_view:
+        firsts = [(sample.study, sample.groups[0].row) for sample in data.samples]
+        data.view_rows = [view[study, row.problem, row.method, row.budget] for study, row in firsts]
+    _warn_of_missing_runs(data, len(runs))
+    return data
+
+
+def to_array(batches: Iterable[Sequence[Any]], dtype: np.dtype[Any]) -> Array:
+    parts = [np.array([tuple(row) for row in batch], dtype) for batch in batches]
+    return np.concatenate(parts) if parts else np.empty(0, dtype)
+
+
+def _each_seed_once(data: Data, parts: list[Array]) -> Array:
+    if len(parts) == 1:
+        return parts[0]
+    runs = np.concatenate(parts)
+    _, first, inverse = np.unique(runs["seed"], return_index=True, return_inverse=True)
+    if not np.array_equal(runs["best_f"], runs["best_f"][first][inverse], equal_nan=True):
+        data.warn(
+            "Some runs of the same spec and seed differ between the studies. "
+            "Those of the study named first are used."
+        )
+    return runs[first]
+
+
+def _warn_of_missing_runs(data: Data, done: int) -> None:
+    total = done + sum(data.not_done.values())
+    if data.pending:
+        data.warn(
+            f"The study is unfinished: {done:,} of {total:,} runs are done, "
+            f"and {data.pending:,} queued or running."
+        )
+    for status, verb in (("failed", "failed"), ("cancelled", "were cancelled")):
+        if count := data.not_done.get(status):
+            data.warn(f"{count:,} of {total:,} runs {verb}, and have no result to count.")
+
+
+def listing(names: Iterable[str], word: str = "and", most: int = 5) -> str:
+    """ "a, b and c", or for many names, the first few and the number of the rest."""
+    shown = list(dict.fromkeys(names))
+    if len(shown) > most + 1:
+        shown = [*shown[:most], f"{len(shown) - most} more"]
+    return f" {word} ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,40 @@
+"""Output files: named safely, and written whole or not at all."""
+
+import os
+import re
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from feasilab.problems.errors import FeasilabError, InputError
+
+
+def default_name(studies: Sequence[str], ending: str) -> Path:
+    """A file in the current folder, whatever the studies are called."""
+    stem = re.sub(r"\W+", "-", "-".join(studies)).strip("-")[:50]
+    return Path(f"{stem}-{ending}" if stem else ending)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` if the block ends well."""
+    try:
+        # A pipe or a device, such as /dev/stdout, is written to and never replaced.
+        in_place = path.exists() and not path.is_file()
+        target = path if in_place else path.expanduser().resolve()
+        draft = target if in_place else target.with_name(f".{uuid.uuid4().hex}.part")
+        file = draft.open("wb")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None
+    try:
+        with file:
+            yield file
+        if not in_place:
+            os.replace(draft, target)
+    except OSError as error:
+        raise FeasilabError(f"cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        if not in_place:
+            draft.unlink(missing_ok=True)

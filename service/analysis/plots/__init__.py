@@ -1,0 +1,1 @@
+"""Plots of stored runs. `drawing` chooses one, and `style` holds what they all share."""

@@ -1,0 +1,42 @@
+"""The error of a run as plots show it: on a logarithmic axis, with infeasible runs as the worst."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from feasilab.service.analysis import order
+from feasilab.service.analysis.data import Array, Sample
+from feasilab.service.analysis.order import TIE
+
+HIGHEST = 1e100
+"""Matplotlib overflows where it pads an axis that ends near the largest float."""
+
+
+def errors(sample: Sample, origin: float | None, points: Array) -> Array:
+    """From `best_f` and `violation`: at least 1e-8, and infinite where a point is infeasible."""
+    error = np.clip(sample.sign * (points["best_f"] - (origin or 0.0)), TIE, HIGHEST)
+    return np.where(points["violation"] == 0, error, np.inf)
+
+
+def quartiles(values: Array) -> Array:
+    """Down each column, by the midpoint rule. NumPy's own turns infinite values into NaN."""
+    ordered = np.sort(values, axis=0)
+    places = np.array([0.25, 0.5, 0.75]) * (len(values) - 1)
+    return ordered[np.floor(places).astype(int)] / 2 + ordered[np.ceil(places).astype(int)] / 2
+
+
+def limits(values: Sequence[Array]) -> tuple[float, float] | None:
+    """For a logarithmic axis, with some room. None if no value is finite."""
+    shown = np.concatenate([np.ravel(each) for each in values] or [np.empty(0)])
+    shown = shown[np.isfinite(shown)]
+    if not len(shown):
+        return None
+    room = max((shown.max() / shown.min()) ** 0.06, 2)
+    return shown.min() / room, shown.max() * room
+
+
+def remark(block: Sequence[Sample]) -> str:
+    """What errors are measured from, where that is not a known optimum."""
+    found = order.reference(block)
+    unknown = block[0].best_known is None and found is not None
+    return f"from the best found, {found:.7g}" if unknown else ""
