@@ -36,9 +36,25 @@ def bits(state: State) -> np.uint64:
 
 
 @jit
+def unit(word: np.uint64) -> float:
+    """The number in [0, 1) that 64 random bits stand for."""
+    return float(np.int64(word >> np.uint64(11))) * 2.0**-53
+
+
+@jit
 def uniform(state: State) -> float:
     """A number in [0, 1)."""
-    return float(np.int64(bits(state) >> np.uint64(11))) * 2.0**-53
+    return unit(bits(state))
+
+
+@jit
+def fill_units(state: State, numbers: Vector) -> None:
+    """The same numbers as repeated calls of `uniform`, in a loop that vectorises."""
+    counter = state[0]
+    for i in range(len(numbers)):
+        counter += GAMMA
+        numbers[i] = unit(mix(counter))
+    state[0] = counter
 
 
 @jit
@@ -97,3 +113,20 @@ def normal(state: State) -> float:
         height = _HEIGHTS[layer] + uniform(state) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
         if height < math.exp(-0.5 * x * x):
             return x
+
+
+@jit
+def fill_normal(state: State, numbers: Vector) -> None:
+    """The same numbers as repeated calls of `normal`, which only one in a hundred then needs."""
+    counter = state[0]
+    for i in range(len(numbers)):
+        word = np.int64(mix(counter + GAMMA))
+        layer = word & (_LAYERS - 1)
+        numbers[i] = float(word >> 11) * 2.0**-52 * _EDGES[layer]
+        if abs(numbers[i]) < _EDGES[layer + 1]:
+            counter += GAMMA
+        else:
+            state[0] = counter
+            numbers[i] = normal(state)
+            counter = state[0]
+    state[0] = counter

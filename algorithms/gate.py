@@ -66,17 +66,28 @@ class Gate:
         if self.evaluations >= self.budget:
             raise RunOver
         x = self.space.confine(points)
-        if len(x) > self.budget - self.evaluations:
-            x = x[: self.budget - self.evaluations]
-        if self._stop_on_success and self._problem.pointwise and len(x) > 1:
+        count = len(x)
+        if count > self.budget - self.evaluations:
+            count = self.budget - self.evaluations
+            x = x[:count]
+        if self._stop_on_success and self._problem.pointwise and count > 1:
             return self._evaluate_singly(x)
         points = self.space.snap(x) if self._stepped else x
         f, g, h = self._problem.batch(points)
         if self._sign < 0:
             f = -f
-        batch = Population(x, f, np.empty(len(x)), g, h, self.tolerance)
-        self.broken += measure(f, g, h, self.tolerance, batch.violation)
-        self._record(points, batch)
+        violation = np.empty(count)
+        batch = Population(x, f, violation, g, h, self.tolerance)
+        broken, improves = _judge(
+            f, g, h, self.tolerance, self._best_f, self._best_violation, violation
+        )
+        self.broken += broken
+        # Most batches bring nothing to write down.
+        if improves or not 0 < count < min(self._curve.next_at, self.budget) - self.evaluations:
+            self._record(points, batch)
+        else:
+            self.evaluations += count
+            self._last_batch = batch
         if self._on_progress:
             self._on_progress(self.evaluations)
         if self.evaluations >= self.budget:
@@ -179,6 +190,24 @@ class Gate:
         return Checkpoint(
             self.evaluations, x, self._sign * self._best_f, self._best_violation, g, h
         )
+
+
+@jit
+def _judge(
+    f: Vector,
+    g: Matrix,
+    h: Matrix,
+    tolerance: float,
+    best_f: float,
+    best_violation: float,
+    violation: Vector,
+) -> tuple[int, bool]:
+    """`measure` a batch, and say whether any row improves on the best."""
+    broken, improves = measure(f, g, h, tolerance, violation), False
+    for i in range(len(f)):
+        tied = violation[i] == best_violation
+        improves |= (violation[i] < best_violation) | (tied & (f[i] < best_f))
+    return broken, improves
 
 
 @jit

@@ -81,18 +81,17 @@ class Population:
 
     def put(self, rows: Indices, other: "Population") -> None:
         """Overwrite the given rows with all of `other`."""
-        self.x[rows], self.g[rows], self.h[rows] = other.x, other.g, other.h
-        self.objective[rows], self.violation[rows] = other.objective, other.violation
+        if not _put(np.asarray(rows), *self._arrays(), *other._arrays()):
+            raise ValueError("put needs one existing row for each point of a like population")
 
     def replace(self, where: Mask, other: "Population") -> None:
         """Overwrite row i with row i of `other`, wherever `where[i]` holds."""
         if not len(where) == len(self.objective) == len(other.objective):
             raise ValueError("replace needs a mask and two populations of the same length")
-        _replace(
-            where,
-            *(self.x, self.objective, self.violation, self.g, self.h),
-            *(other.x, other.objective, other.violation, other.g, other.h),
-        )
+        _replace(where, *self._arrays(), *other._arrays())
+
+    def _arrays(self) -> tuple[Matrix, Vector, Vector, Matrix, Matrix]:
+        return self.x, self.objective, self.violation, self.g, self.h
 
 
 def violations(g: Matrix, h: Matrix, tolerance: float) -> Matrix:
@@ -170,3 +169,39 @@ def _replace(
                 g[i, j] = new_g[i, j]
             for j in range(h.shape[1]):
                 h[i, j] = new_h[i, j]
+
+
+@jit
+def _put(
+    rows: Indices,
+    x: Matrix,
+    objective: Vector,
+    violation: Vector,
+    g: Matrix,
+    h: Matrix,
+    new_x: Matrix,
+    new_objective: Vector,
+    new_violation: Vector,
+    new_g: Matrix,
+    new_h: Matrix,
+) -> bool:
+    """Copy the new rows in, or return False if they do not fit: compiled code checks no index."""
+    widths = new_x.shape[1], new_g.shape[1], new_h.shape[1]
+    if len(new_x) != len(rows) or widths != (x.shape[1], g.shape[1], h.shape[1]):
+        return False
+    for row in rows:
+        if not -len(x) <= row < len(x):
+            return False
+    for i, row in enumerate(rows):
+        objective[row], violation[row] = new_objective[i], new_violation[i]
+    _put_rows(rows, x, new_x)
+    _put_rows(rows, g, new_g)
+    _put_rows(rows, h, new_h)
+    return True
+
+
+@jit
+def _put_rows(rows: Indices, old: Matrix, new: Matrix) -> None:
+    for i, row in enumerate(rows):
+        for j in range(old.shape[1]):
+            old[row, j] = new[i, j]

@@ -7,6 +7,7 @@ import numpy as np
 from feasilab.algorithms.draws import new_state
 from feasilab.algorithms.gate import Gate
 from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.operators.ranks import stable_order
 from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 
@@ -95,7 +96,7 @@ class Search:
 
     def order(self, population: Population) -> Indices:
         """The rows from best to worst. Ties keep their order."""
-        return self.keys(population).argsort(kind="stable")
+        return stable_order(self.keys(population))
 
     def duel(self, population: Population, first: Indices, second: Indices) -> Mask:
         """For each pair of rows, whether the first is at least as good as the second."""
@@ -112,7 +113,7 @@ class Search:
 
     def accepts(self, trials: Population, parents: Population) -> Mask:
         """For each row, whether the trial is at least as good as the parent."""
-        if not (self._has_broken(trials) or self._has_broken(parents)):
+        if not (self._gate.broken and (self._has_broken(trials) or self._has_broken(parents))):
             return self.handler.accepts(trials, parents)
         rows = np.arange(len(trials))
         return self.duel(trials.join(parents), rows, rows + len(trials))
@@ -121,8 +122,9 @@ class Search:
         """Show the handler the population that a generation leaves. The run's loop calls this."""
         if self._has_broken(population):
             population = population.take(np.flatnonzero(population.violation < np.inf))
-        if len(population):
-            self.handler.adapt(population)
+            if not len(population):
+                return
+        self.handler.adapt(population)
 
     def _has_broken(self, population: Population) -> bool:
         return self._gate.broken > 0 and bool(population.violation.max(initial=0) == np.inf)

@@ -16,8 +16,36 @@ def shared_ranks(values: Vector) -> Vector:
 def lexicographic_ranks(first: Vector, then: Vector) -> Vector:
     """Shared ranks by `first`, and by `then` where that is tied."""
     ranks = np.empty(len(first))
-    _share_ranks(np.lexsort((then, first)), first, then, ranks)
+    _share_ranks(_order(first, then.argsort()), first, then, ranks)
     return ranks
+
+
+def stable_order(values: Vector) -> Indices:
+    """The rows from the lowest value to the highest. Ties keep their order."""
+    return _order(values, np.arange(len(values)))
+
+
+def _order(values: Vector, ties: Indices) -> Indices:
+    """The rows by value, with ties as they come in `ties`.
+
+    NumPy vectorises only its unstable sort, which is several times faster even with this repair.
+    """
+    order = values.argsort()
+    _order_ties(values, ties, np.empty((2, len(values)), np.int64), order)
+    return order
+
+
+@jit
+def _order_ties(values: Vector, ties: Indices, work: Indices, order: Indices) -> None:
+    group, next_place = work[0], work[1]
+    start = 0
+    for place in range(len(order)):
+        if values[order[place]] != values[order[start]]:
+            start = place
+        group[order[place]], next_place[place] = start, place
+    for row in ties:
+        order[next_place[group[row]]] = row
+        next_place[group[row]] += 1
 
 
 @jit
