@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from sqlalchemy import ColumnElement, Connection, exists, false, func, select, true
 
-from feasilab.service.store.models import results, runs
+from feasilab.service.store.models import results, run_groups, runs
 from feasilab.service.store.outbox_models import mlflow_groups, outbox, publisher_lease
 
 
@@ -55,6 +55,17 @@ def note_unqueued(connection: Connection, condition: ColumnElement[bool]) -> Non
 def backlog(connection: Connection) -> int:
     """How many results, and changes to groups, are still unpublished."""
     return connection.execute(select(func.count()).where(outbox.c.due_at.is_(None))).scalar_one()
+
+
+def backlog_by_study(connection: Connection) -> dict[int, int]:
+    """The backlog of each study that has one, by the study's id."""
+    rows = connection.execute(
+        select(run_groups.c.study_id, func.count())
+        .join_from(outbox, run_groups, run_groups.c.id == outbox.c.group_id)
+        .where(outbox.c.due_at.is_(None))
+        .group_by(run_groups.c.study_id)
+    )
+    return {row[0]: row[1] for row in rows}
 
 
 def failures(connection: Connection) -> tuple[int, str | None]:

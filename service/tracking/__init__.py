@@ -1,0 +1,1 @@
+"""Copies results from SQL to MLflow. Only `client` imports MLflow, which takes seconds."""

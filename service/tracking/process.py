@@ -10,6 +10,7 @@ from pathlib import Path
 from feasilab.service.processes import Supervised
 from feasilab.service.store import outbox, publisher_lease
 from feasilab.service.store.database import Database, Unavailable
+from feasilab.service.tracking import settings
 
 RESTART_SECONDS = 2.0
 POLL_SECONDS = 0.1
@@ -22,10 +23,15 @@ SILENT_SECONDS = 60.0
 
 
 class PublisherProcess:
-    def __init__(self, database: Database, tracking_uri: str, home: Path) -> None:
+    def __init__(
+        self, database: Database, tracking_uri: str, home: Path, warn: bool = True
+    ) -> None:
+        """With `warn`, the publisher says on stderr when MLflow begins to fail."""
+        self._options = ["--warn"] * warn
         self._database = database
         # In the environment, since other users can read a process's arguments.
         self._environment = {
+            **settings.environment(),
             "FEASILAB_DB": database.full_url,
             "FEASILAB_HOME": str(home),
             "MLFLOW_TRACKING_URI": tracking_uri,
@@ -37,7 +43,8 @@ class PublisherProcess:
     def start(self) -> None:
         self.close()
         self._token, self._started_at = uuid.uuid4().hex, time.monotonic()
-        self._child = Supervised("feasilab.service.tracking", [self._token], self._environment)
+        arguments = [self._token, *self._options]
+        self._child = Supervised("feasilab.service.tracking", arguments, self._environment)
 
     def keep_alive(self) -> None:
         """Start the publisher again if it has died."""

@@ -1,0 +1,114 @@
+"""Reads what MLflow gets a copy of."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Select, func, select, text
+
+from feasilab.service.specs import Spec, digest
+from feasilab.service.store.models import (
+    IS_NOT_DONE,
+    curve_points,
+    environments,
+    result_details,
+    results,
+    run_groups,
+    runs,
+)
+
+Row = Mapping[Any, Any]
+Curve = list[Any]
+"""Rows of `curve_points`, in order."""
+
+RUNS_IN_MEDIAN_CURVE = 1000
+
+_SUMMARY = text(
+    "SELECT runs, feasible_rate, success_rate, best, median, mean, worst, std, success_performance "
+    "FROM method_summary "
+    "WHERE study = :study AND problem = :problem AND method = :method AND budget = :budget"
+)
+
+
+@dataclass(frozen=True)
+class GroupState:
+    """A group that has results."""
+
+    id: int
+    spec: Spec
+    problem: str
+    method: str
+    maximize: bool
+    best_known: float | None
+    results_key: str
+    """Changes whenever a result is added or deleted."""
+    complete: bool
+    """No run is queued or running."""
+    started_at: float
+    finished_at: float
+
+
+def group_state(connection: Connection, group_id: int) -> GroupState | None:
+    """None if the group has no results, or has been deleted."""
+    count, total, newest, started_at, finished_at = connection.execute(
+        select(
+            func.count(),
+            func.sum(results.c.run_id),
+            func.max(results.c.run_id),
+            func.min(results.c.finished_at - func.coalesce(results.c.seconds, 0)),
+            func.max(results.c.finished_at),
+        ).where(results.c.group_id == group_id)
+    ).one()
+    if not count:
+        return None
+    row = connection.execute(select(run_groups).where(run_groups.c.id == group_id)).one()
+    unfinished = select(runs.c.id).where(
+        IS_NOT_DONE, runs.c.group_id == group_id, runs.c.status.in_(("queued", "running"))
+    )
+    return GroupState(
+        *(group_id, Spec.loads(row.spec), row.problem, row.method, row.maximize, row.best_known),
+        results_key=digest([count, int(total), newest]),
+        complete=connection.scalar(unfinished.limit(1)) is None,
+        started_at=started_at,
+        finished_at=finished_at,
+    )
+
+
+def recorded_copies(connection: Connection, group_id: int) -> dict[int, str | None]:
+    """For each of the group's results, the id of its MLflow run."""
+    done = select(runs.c.id, runs.c.mlflow_run_id).join(results)
+    rows = connection.execute(done.where(results.c.group_id == group_id))
+    return {row.id: row.mlflow_run_id for row in rows}
+
+
+def results_with_curves(
+    connection: Connection, run_ids: Collection[int]
+) -> list[tuple[Row, Curve]]:
+    rows = connection.execute(
+        select(results, runs.c.seed, result_details.c.best_x, *environments.c["host", "version"])
+        .select_from(results.join(runs).join(result_details).outerjoin(environments))
+        .where(results.c.run_id.in_(run_ids))
+        .order_by(results.c.run_id)
+    ).all()
+    curves = _curves(connection, run_ids)
+    return [(row._mapping, curves[row.run_id]) for row in rows]
+
+
+def summary_with_curves(
+    connection: Connection, study: str, group: GroupState
+) -> tuple[Row, list[Curve]]:
+    """The group's row of `method_summary`, and the curves of its first runs."""
+    labels = {"problem": group.problem, "method": group.method, "budget": group.spec.budget}
+    summary = connection.execute(_SUMMARY, {"study": study, **labels}).mappings().one()
+    first = select(results.c.run_id).where(results.c.group_id == group.id)
+    first = first.order_by(results.c.run_id).limit(RUNS_IN_MEDIAN_CURVE)
+    return summary, list(_curves(connection, first).values())
+
+
+def _curves(connection: Connection, run_ids: Collection[int] | Select[Any]) -> dict[int, Curve]:
+    points = select(curve_points).where(curve_points.c.run_id.in_(run_ids))
+    curves: dict[int, Curve] = defaultdict(list)
+    for point in connection.execute(points.order_by(*curve_points.c["run_id", "evaluations"])):
+        curves[point.run_id].append(point)
+    return curves

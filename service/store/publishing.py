@@ -1,0 +1,181 @@
+"""A publisher's transactions: taking a batch from the outbox, and recording what became of it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, bindparam, or_, select, true
+
+from feasilab.service.store import publisher_lease
+from feasilab.service.store.database import now
+from feasilab.service.store.models import results, run_groups, runs, studies
+from feasilab.service.store.outbox import note_changes, note_unqueued
+from feasilab.service.store.outbox_models import mlflow_groups, outbox
+
+# A request that was broken off may still take effect, as when a hung server wakes up. So the
+# group is searched again: as soon as it is published, and after these many seconds.
+CHECK_AFTER_SECONDS = (60, 3600, 86400)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Entries of one group."""
+
+    group_id: int
+    study: str
+    study_uid: str
+    parent_id: str | None
+    entry_ids: list[int]
+    run_ids: list[int]
+    search: bool
+    """MLflow may differ from what SQL has on record."""
+    broken: bool
+    """An earlier try at these entries was broken off."""
+    last: bool
+    """The outbox held no more for this group."""
+
+
+@dataclass
+class Published:
+    parent_id: str | None = None
+    copies: dict[int, str] = field(default_factory=dict)
+    """The MLflow run of each run of ours that was published or found."""
+    missing: set[int] = field(default_factory=set)
+    """Results outside the batch that MLflow turned out to lack."""
+
+
+def has_work(connection: Connection, token: str) -> bool:
+    """Whether `take` would give this publisher a batch. Asking takes no lock."""
+    due = connection.scalar(select(outbox.c.id).where(_due(connection)).limit(1))
+    return due is not None and publisher_lease.is_open(connection, token)
+
+
+def take(connection: Connection, token: str, size: int) -> Batch | None:
+    """The next batch, which stays in the outbox until `finish`.
+
+    The entries tried least come first, so that a group which MLflow refuses blocks no other.
+    """
+    if not publisher_lease.acquire(connection, token):
+        return None
+    first = select(outbox.c.group_id).where(_due(connection)).order_by(*outbox.c["tries", "id"])
+    while (group_id := connection.scalar(first.limit(1))) is not None:
+        entries = connection.execute(
+            select(outbox)
+            .where(outbox.c.group_id == group_id, _due(connection))
+            .order_by(outbox.c.tries.desc(), outbox.c.search.desc(), outbox.c.id)
+            .limit(size + 1)
+        ).all()
+        taken = entries[:size]
+        ids = [entry.id for entry in taken]
+        if (group := _begin(connection, group_id)) is None:
+            connection.execute(outbox.delete().where(outbox.c.id.in_(ids)))
+            continue
+        tried = outbox.update().where(outbox.c.id.in_(ids)).values(tries=outbox.c.tries + 1)
+        connection.execute(tried)
+        return Batch(
+            **group._asdict(),
+            entry_ids=ids,
+            run_ids=sorted({entry.run_id for entry in taken if entry.run_id is not None}),
+            search=any(entry.search or entry.tries for entry in taken),
+            broken=any(entry.tries for entry in taken),
+            last=len(entries) <= size,
+        )
+    return None
+
+
+def finish(connection: Connection, token: str, batch: Batch, published: Published | None) -> None:
+    """Record what became of a batch. Without `published` it failed, and stays in the outbox."""
+    if not publisher_lease.renew(connection, token):
+        # The publisher that took over may have made the same runs as this one.
+        note_doubt(connection, batch.group_id)
+    elif published:
+        _record(connection, batch, published)
+        publisher_lease.note_success(connection)
+
+
+def _record(connection: Connection, batch: Batch, published: Published) -> None:
+    copies = published.copies
+    of_group = outbox.c.group_id == batch.group_id
+    # The outbox before the runs, as in a deletion, so that the two cannot deadlock.
+    connection.execute(outbox.delete().where(outbox.c.id.in_(batch.entry_ids)))
+    if rows := [{"run": run_id, "copy": copy} for run_id, copy in sorted(copies.items())]:
+        connection.execute(
+            outbox.delete().where(of_group, outbox.c.run_id == bindparam("run")), rows
+        )
+        connection.execute(
+            runs.update()
+            .where(runs.c.id == bindparam("run"))
+            .values(mlflow_run_id=bindparam("copy")),
+            rows,
+        )
+    if not batch.last and copies.keys() - batch.run_ids:
+        # The group's last batch completes its parent, and these may have been that batch's entries.
+        note_changes(connection, [batch.group_id])
+    ordered = sorted(published.missing)
+    for start in range(0, len(ordered), 1000):
+        note_unqueued(connection, results.c.run_id.in_(ordered[start : start + 1000]))
+    connection.execute(
+        mlflow_groups.update()
+        .where(mlflow_groups.c.group_id == batch.group_id)
+        .values(parent_id=published.parent_id)
+    )
+    if batch.broken:
+        connection.execute(outbox.delete().where(of_group, outbox.c.due_at.is_not(None)))
+        note_doubt(connection, batch.group_id)
+        for delay in CHECK_AFTER_SECONDS:
+            connection.execute(
+                outbox.insert().values(
+                    group_id=batch.group_id, search=True, due_at=now(connection) + delay
+                )
+            )
+
+
+def note_doubt(connection: Connection, group_id: int) -> None:
+    """MLflow must be searched for this group."""
+    connection.execute(outbox.insert().values(group_id=group_id, search=True))
+
+
+def note_doubts(connection: Connection, study_uid: str) -> None:
+    """MLflow must be searched for every group that this study has or had."""
+    begun = select(mlflow_groups.c.group_id, true()).where(mlflow_groups.c.study_uid == study_uid)
+    connection.execute(outbox.insert().from_select(["group_id", "search"], begun))
+
+
+def add_due_checks(connection: Connection) -> None:
+    """Make the checks whose time has come a part of the backlog."""
+    due = outbox.update().where(outbox.c.due_at <= now(connection))
+    connection.execute(due.values(due_at=None))
+
+
+def study_exists(connection: Connection, uid: str) -> bool:
+    return connection.scalar(select(studies.c.id).where(studies.c.uid == uid)) is not None
+
+
+def published_studies(connection: Connection) -> dict[str, str]:
+    """The uid of each study that has results, by name, the newest study first."""
+    with_results = select(run_groups.c.study_id).where(
+        select(results.c.run_id).where(results.c.group_id == run_groups.c.id).exists()
+    )
+    rows = connection.execute(
+        select(studies).where(studies.c.id.in_(with_results)).order_by(studies.c.id.desc())
+    )
+    return {row.name: row.uid for row in rows}
+
+
+def _due(connection: Connection) -> ColumnElement[bool]:
+    return or_(outbox.c.due_at.is_(None), outbox.c.due_at <= now(connection))
+
+
+def _begin(connection: Connection, group_id: int) -> Any:
+    """The group's row in `mlflow_groups`, or None if it never had anything to publish."""
+    record = select(mlflow_groups).where(mlflow_groups.c.group_id == group_id)
+    if found := connection.execute(record).first():
+        return found
+    has_results = select(results.c.run_id).where(results.c.group_id == group_id).exists()
+    owner = select(run_groups.c.id, studies.c.name, studies.c.uid).join(studies)
+    connection.execute(
+        mlflow_groups.insert().from_select(
+            ["group_id", "study", "study_uid"],
+            owner.where(run_groups.c.id == group_id, has_results),
+        )
+    )
+    return connection.execute(record).first()

@@ -1,0 +1,181 @@
+"""What an MLflow run holds: its name, tags, parameters and metrics."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from feasilab.service.store.originals import Curve, GroupState, Row
+
+KIND, GROUP, RUN_ID = "feasilab.kind", "feasilab.group", "feasilab.run_id"
+RESULTS = "feasilab.results"
+"""On a parent: a hash of the results whose statistics it holds, or is about to."""
+PARENT = "mlflow.parentRunId"
+
+# MLflow's limits.
+LONGEST_NAME, LONGEST_VALUE = 250, 6000
+
+_FINAL = (
+    *("feasible", "success", "evaluations", "constraint_evaluations"),
+    *("evaluations_to_feasible", "evaluations_to_success", "seconds"),
+)
+
+Metric = tuple[str, float, int]
+"""Name, value and step."""
+Points = dict[int, float | None]
+
+
+@dataclass(frozen=True)
+class Content:
+    """Times are in milliseconds, and come from SQL.
+
+    Metrics are stamped with `end`. So a metric that is sent again is the same, and MLflow drops it.
+    """
+
+    name: str
+    start: int
+    end: int
+    tags: dict[str, str]
+    params: dict[str, str]
+    metrics: list[Metric] = field(default_factory=list)
+
+
+def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve) -> Content:
+    seed, last = result["seed"], result["evaluations"] or group.spec.budget
+    tags = {KIND: "run", GROUP: key, RUN_ID: str(result["run_id"]), PARENT: parent_id}
+    for name in ("version", "host", "best_x"):
+        if result[name] is not None and len(result[name]) <= LONGEST_VALUE:
+            tags[f"feasilab.{name}"] = result[name]
+    curves = _convergence(
+        group, [(each.evaluations, each.best_f, each.violation) for each in curve]
+    )
+    for name, points in curves.items():
+        points[last] = result[name]
+    for name in ("feasible_ratio", "diversity"):
+        curves[name] = {
+            point.evaluations: getattr(point, name)
+            for point in curve
+            if _is_round(point.evaluations) or point is curve[-1]
+        }
+    return Content(
+        name=_name(group, f" seed {seed}"),
+        start=_milliseconds(result["finished_at"] - (result["seconds"] or 0)),
+        end=_milliseconds(result["finished_at"]),
+        tags=tags,
+        params=_params(group, seed=seed),
+        metrics=_metrics({name: {0: result[name]} for name in _FINAL} | curves),
+    )
+
+
+def parent(
+    group: GroupState, key: str, summary: Row | None = None, curves: Sequence[Curve] = ()
+) -> Content:
+    scalars: dict[str, Points] = {name: {0: value} for name, value in (summary or {}).items()}
+    return Content(
+        name=_name(group),
+        start=_milliseconds(group.started_at),
+        end=_milliseconds(group.finished_at),
+        tags={KIND: "group", GROUP: key},
+        params=_params(group),
+        metrics=_metrics(scalars | _convergence(group, list(_median(curves, group.maximize)))),
+    )
+
+
+def _name(group: GroupState, suffix: str = "") -> str:
+    return f"{group.problem} {group.method}"[: LONGEST_NAME - len(suffix)] + suffix
+
+
+def _params(group: GroupState, **more: int) -> dict[str, str]:
+    spec = group.spec
+    ours = {
+        "problem": group.problem,
+        "method": group.method,
+        "engine": spec.engine,
+        "handler": spec.handler,
+        "budget": spec.budget,
+        "stop_on_success": spec.stop_on_success,
+        **more,
+    }
+    settings = {
+        f"setting.{name}" if name in (*ours, "seed") else name: value
+        for name, value in spec.settings.items()
+    }
+    return {
+        name[:LONGEST_NAME]: str(value)[:LONGEST_VALUE] for name, value in (ours | settings).items()
+    }
+
+
+def _convergence(
+    group: GroupState, points: Sequence[tuple[int, float | None, float | None]]
+) -> dict[str, Points]:
+    """From rows of evaluations, objective and violation. Only a feasible point has an error."""
+    errors: Points = {}
+    if (known := group.best_known) is not None:
+        errors = {
+            step: known - f if group.maximize else f - known
+            for step, f, violation in points
+            if f is not None and violation == 0
+        }
+    return {
+        "best_f": {step: f for step, f, _ in points},
+        "violation": {step: violation for step, _, violation in points},
+        "error": errors,
+    }
+
+
+def _median(curves: Sequence[Curve], maximize: bool) -> Iterator[tuple[int, float, float]]:
+    """At each step the middle run, or the mean of two, by violation and then objective.
+
+    A run that stopped early keeps its last point.
+    """
+    sign = -1 if maximize else 1
+    steps = [[point.evaluations for point in curve] for curve in curves]
+    ranks = [
+        [
+            (
+                math.inf if point.violation is None else point.violation,
+                math.inf if point.best_f is None else sign * point.best_f,
+            )
+            for point in curve
+        ]
+        for curve in curves
+    ]
+    for step in max(steps, key=lambda each: each[-1], default=()):
+        ranked = sorted(
+            rank[bisect_right(own, step) - 1]
+            for own, rank in zip(steps, ranks, strict=True)
+            if own[0] <= step
+        )
+        low, high = ranked[(len(ranked) - 1) // 2], ranked[len(ranked) // 2]
+        yield step, sign * (low[1] / 2 + high[1] / 2), low[0] / 2 + high[0] / 2
+
+
+def _metrics(curves: dict[str, Points]) -> list[Metric]:
+    """MLflow stores infinity as 1.8e308, which ruins a chart, so only finite values are kept."""
+    return [
+        (name, value, step)
+        for name, points in curves.items()
+        for step, value in _corners(
+            (step, float(value))
+            for step, value in sorted(points.items())
+            if value is not None and math.isfinite(value)
+        )
+    ]
+
+
+def _corners(curve: Iterable[tuple[int, float]]) -> list[tuple[int, float]]:
+    """The same line from fewer points: of a flat stretch, only the ends."""
+    kept: list[tuple[int, float]] = []
+    for point in curve:
+        if len(kept) > 1 and kept[-2][1] == kept[-1][1] == point[1]:
+            kept.pop()
+        kept.append(point)
+    return kept
+
+
+def _is_round(evaluations: int) -> bool:
+    return str(evaluations).rstrip("0") in ("1", "2", "5")
+
+
+def _milliseconds(seconds: float) -> int:
+    return round(1000 * seconds)

@@ -1,0 +1,89 @@
+"""Direct writes to an MLflow store that is a SQLite file, as the embedded one is.
+
+MLflow's client takes six transactions and some 30 times the CPU for a run (benchmarks/tracking.py).
+So on a schema that is known here, finished runs are inserted in bulk, as the rows that the client
+would have made. A test compares the two. Any other schema is written through the client.
+"""
+
+import fcntl
+import os
+import sqlite3
+import uuid
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from feasilab.service.tracking.content import Content
+
+KNOWN_SCHEMAS = ("f4a9b2c7d1e6",)  # MLflow 3.18
+BUSY_SECONDS = 20
+USER = "unknown"
+
+_INSERTS = {
+    "runs": "INSERT INTO runs (run_uuid, name, start_time, end_time, artifact_uri, experiment_id, "
+    "user_id, status, lifecycle_stage, source_type, source_name, entry_point_name, source_version) "
+    f"VALUES (?, ?, ?, ?, ?, ?, '{USER}', 'FINISHED', 'active', 'UNKNOWN', '', '', '')",
+    **{
+        table: f"INSERT INTO {table} (run_uuid, key, value) VALUES (?, ?, ?)"
+        for table in ("tags", "params")
+    },
+    **{
+        table: f"INSERT INTO {table} (run_uuid, key, value, step, timestamp, is_nan) "
+        "VALUES (?, ?, ?, ?, ?, 0)"
+        for table in ("metrics", "latest_metrics")
+    },
+}
+
+
+def create(path: Path, migrate: Callable[[str], object]) -> None:
+    """Give a missing or empty file MLflow's schema, which `migrate` makes at the URI given to it.
+
+    MLflow's migrations can be neither run twice at once nor resumed after a kill. So they run in
+    memory, and the result is copied in one transaction.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as file:
+            if file.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
+                return
+            name = f"file:{uuid.uuid4().hex}?mode=memory&cache=shared"
+            with closing(sqlite3.connect(name, uri=True)) as memory:
+                migrate(f"sqlite:///{name}&uri=true")
+                # So that the UI's reading never blocks the publisher.
+                file.execute("PRAGMA journal_mode = WAL")
+                memory.backup(file)
+    finally:
+        os.close(folder)
+
+
+def add_runs(path: Path, experiment_id: str, contents: Sequence[Content]) -> list[str] | None:
+    """Add finished runs, all or none, and return their ids. None if the client must do it."""
+    address = f"{path.as_uri()}?mode=rw"
+    with closing(sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS)) as file, file:
+        file.execute("BEGIN IMMEDIATE")
+        schema = file.execute("SELECT version_num FROM alembic_version").fetchone()[0]
+        experiment = file.execute(
+            "SELECT artifact_location FROM experiments "
+            "WHERE experiment_id = ? AND lifecycle_stage = 'active'",
+            [int(experiment_id)],
+        ).fetchone()
+        if schema not in KNOWN_SCHEMAS or experiment is None:
+            return None
+        ids = [uuid.uuid4().hex for _ in contents]
+        rows: dict[str, list[tuple[Any, ...]]] = {table: [] for table in _INSERTS}
+        for run, each in zip(ids, contents, strict=True):
+            artifacts = f"{experiment[0].rstrip('/')}/{run}/artifacts"
+            rows["runs"].append((run, each.name, each.start, each.end, artifacts, experiment_id))
+            tags = {**each.tags, "mlflow.runName": each.name}
+            rows["tags"] += [(run, *tag) for tag in tags.items()]
+            rows["params"] += [(run, *param) for param in each.params.items()]
+            points = [(run, *metric, each.end) for metric in each.metrics]
+            rows["metrics"] += points
+            # A metric's points are in the order of their steps, so the last one stays.
+            rows["latest_metrics"] += {point[1]: point for point in points}.values()
+        for table, statement in _INSERTS.items():
+            file.executemany(statement, rows[table])
+    return ids

@@ -1,0 +1,142 @@
+"""Serves MLflow's UI on loopback, and makes links into it."""
+
+import http.client
+import json
+import re
+import socket
+import subprocess
+import tempfile
+import time
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from typing import Self
+from urllib.parse import quote
+
+from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.processes import Supervised
+from feasilab.service.store.database import sqlite_url
+from feasilab.service.tracking import settings
+
+HOST = "127.0.0.1"
+USUAL_PORTS = range(5000, 5100)
+START_SECONDS = 180
+CURVES = "compareRunsMode=CHART&searchFilter=" + quote("tags.feasilab.kind='group'")
+
+
+class Ui:
+    """MLflow's UI for a store, served until `close`. A tracking server serves its own."""
+
+    def __init__(self, uri: str, studies: Mapping[str, str], port: int | None = None) -> None:
+        """`studies` gives the uid for each name."""
+        self._uri = uri
+        self._server: Supervised | None = None
+        self.served = not settings.is_server(uri)
+        """Whether this process serves it."""
+        if self.served:
+            port = _free_port(port)
+            self.url = f"http://{HOST}:{port}"
+        else:
+            self.url = re.sub(r"://.*@", "://", uri).rstrip("/")
+        # This also creates a store that is missing, which the server could not do safely.
+        ids = _experiment_ids(uri, list(studies.values()))
+        self.links = {
+            name: f"{self.url}/#/experiments/{quote(ids[uid])}/runs?workflowType=machine_learning"
+            for name, uid in studies.items()
+            if uid in ids
+        }
+        """For each study in MLflow, the page of its runs."""
+        self.curves = {name: f"{link}&{CURVES}" for name, link in self.links.items()}
+        """The same page, as charts of each group's median curve."""
+        self.missing = [name for name in studies if name not in self.links]
+        """The studies with results that this MLflow lacks."""
+        if self.served and port:
+            try:
+                self._serve(port)
+            except BaseException:
+                self.close()
+                raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def wait(self) -> None:
+        """Serve until interrupted."""
+        if self._server:
+            self._server.process.wait()
+            raise self._stopped()
+
+    def close(self) -> None:
+        if self._server:
+            self._server.kill()
+            self._server = None
+            self._log.close()
+
+    def _serve(self, port: int) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        options = ["--host", HOST, "--port", str(port), "--workers", "1"]
+        uri, folder = self._uri, None
+        if file := settings.sqlite_path(uri):
+            # The server imports from its current folder, where a user may keep a random.py.
+            uri, folder = sqlite_url(file), file.parent
+            options += ["--artifacts-destination", file.with_name("mlartifacts").as_uri()]
+        self._server = Supervised(
+            "mlflow",
+            ["server", *options, "--uvicorn-opts", "--no-access-log"],
+            {**settings.environment(), "MLFLOW_BACKEND_STORE_URI": uri},
+            cwd=folder,
+            stdout=self._log,
+            stderr=self._log,
+        )
+        deadline = time.monotonic() + START_SECONDS
+        while not _answers(port):
+            if self._server.process.poll() is not None or time.monotonic() > deadline:
+                raise self._stopped()
+            time.sleep(0.2)
+
+    def _stopped(self) -> FeasilabError:
+        self._log.seek(0)
+        lines = self._log.read().decode(errors="replace").strip().splitlines()
+        cause = RuntimeError(
+            f"its server stopped. Its last words: {lines[-1] if lines else 'none'}"
+        )
+        return FeasilabError(settings.explain(cause, self._uri))
+
+
+def _experiment_ids(uri: str, uids: list[str]) -> dict[str, str]:
+    environment = {**settings.environment(), "MLFLOW_TRACKING_URI": uri}
+    child = Supervised(f"{__package__}.experiment_ids", uids, environment, stdout=subprocess.PIPE)
+    try:
+        output = child.process.communicate()[0].splitlines()
+    finally:
+        child.kill()
+    found = json.loads(output[-1]) if output else {"error": "MLflow could not be started."}
+    if "error" in found:
+        raise FeasilabError(found["error"])
+    return found
+
+
+def _free_port(wanted: int | None) -> int:
+    if wanted is not None and not 0 < wanted < 65536:
+        raise InputError(f"port {wanted} does not exist: choose one from 1 to 65535.")
+    for port in USUAL_PORTS if wanted is None else [wanted]:
+        with socket.socket() as probe:
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind((HOST, port))
+                return port
+            except OSError as error:
+                cause = error.strerror
+    raise InputError(f"cannot serve on port {port}: {cause}. Choose another with --port.")
+
+
+def _answers(port: int) -> bool:
+    with (
+        suppress(OSError, http.client.HTTPException),
+        closing(http.client.HTTPConnection(HOST, port, timeout=5)) as connection,
+    ):
+        connection.request("GET", "/health")
+        return connection.getresponse().status == http.client.OK
+    return False
