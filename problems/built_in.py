@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from feasilab.problems.evaluators import Compiled, ConstraintKernel, Kernel
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 from feasilab.problems.problem import Problem
 
 _OPTIMA = tomllib.loads(Path(__file__).with_name("optima.toml").read_text(encoding="utf-8"))
@@ -18,6 +18,7 @@ def built_in(
     inequalities: int = 0,
     equalities: int = 0,
     constraints: ConstraintKernel | None = None,
+    makes_arrays: bool = False,
     revision: int = 1,
     **facts: Any,
 ) -> Callable[[Kernel], Problem]:
@@ -29,9 +30,10 @@ def built_in(
 
     def declare(kernel: Kernel) -> Problem:
         name = kernel.__name__.replace("_", "-")
+        compiled = jit(kernel) if makes_arrays else jit_in_place(kernel)
         problem = Problem(
             name=name,
-            evaluate=Compiled(jit(kernel), (inequalities, equalities), constraints),
+            evaluate=Compiled(compiled, (inequalities, equalities), constraints),
             description=description,
             **_OPTIMA[name],
             **facts,

@@ -7,7 +7,7 @@ import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.built_in import built_in
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 
 @built_in(
@@ -54,7 +54,7 @@ def _squared_cosines(angles: Vector) -> Vector:
     return squares
 
 
-@jit
+@jit_in_place
 def _g02_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
     size, n = points.shape
     for i in range(size):
@@ -71,6 +71,7 @@ def _g02_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
     bounds=[(0, 10)] * 20,
     inequalities=2,
     constraints=_g02_constraints,
+    makes_arrays=True,
 )
 def g02(points: Matrix, f: Vector, g: Matrix, h: Matrix) -> None:
     _g02_constraints(points, g, h)
@@ -167,7 +168,7 @@ def g07(points: Matrix, f: Vector, g: Matrix, h: Matrix) -> None:
         g[i, 7] = -3 * x1 + 6 * x2 + 12 * (x9 - 8) ** 2 - 7 * x10
 
 
-@jit
+@jit_in_place
 def _g08_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
     for i in range(len(points)):
         x1, x2 = points[i]

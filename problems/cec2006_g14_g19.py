@@ -6,14 +6,14 @@ import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.built_in import built_in
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit_in_place
 
 _G14_C = np.array(
     [-6.089, -17.164, -34.054, -5.914, -24.721, -14.986, -24.1, -10.708, -26.662, -22.179]
 )
 
 
-@jit
+@jit_in_place
 def _g14_constraints(points: Matrix, g: Matrix, h: Matrix) -> None:
     for i in range(len(points)):
         x1, x2, x3, x4, x5, x6, x7, x8, x9, x10 = points[i]

@@ -104,7 +104,7 @@ def cache_folder() -> Path:
 
 @cache
 def _load(source: str) -> Kernel:
-    from feasilab.problems.jit import jit
+    from feasilab.problems.jit import jit_in_place
 
     name = f"feasilab_formula_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
     try:
@@ -114,7 +114,7 @@ def _load(source: str) -> Kernel:
     # Numba caches only a function that has a file and a module. The file is never read back.
     module = sys.modules[name] = ModuleType(name)
     exec(compile(source, file, "exec"), vars(module))
-    return jit(module.kernel)
+    return jit_in_place(module.kernel)
 
 
 def _save(file: Path, source: str) -> Path:
