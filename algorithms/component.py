@@ -92,6 +92,12 @@ def _model(component: type[Component]) -> type[BaseModel]:
     for owner in reversed(component.__mro__):
         attributes = vars(owner)
         annotations = inspect.get_annotations(owner)
+        for name, value in attributes.items():
+            if isinstance(value, FieldInfo) and name not in annotations and name not in fields:
+                raise InputError(
+                    f'setting "{name}" of "{component.name}" needs a type, '
+                    f"as in {name}: float = Field(...)."
+                )
         for name in [each for each in attributes if each in annotations or each in fields]:
             if name.startswith("_") or name in ("name", "source"):
                 continue

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal
 
@@ -38,10 +38,10 @@ class Spec:
     @cached_property
     def key(self) -> str:
         # The fingerprint stands for the definition, however that was spelt.
-        return digest({**asdict(self), "definition": None})
+        return digest({**vars(self), "definition": None})
 
     def dumps(self) -> str:
-        return to_json(asdict(self))
+        return to_json({each.name: getattr(self, each.name) for each in fields(self)})
 
     @classmethod
     def loads(cls, text: str) -> "Spec":
@@ -83,7 +83,10 @@ class Record:
     """A row of `environments`."""
 
 
-Ending = Literal["done", "raised", "crashed", "timeout", "lost", "released", "cancelled"]
+Ending = Literal[
+    "done", "raised", "crashed", "timeout", "lost", "released", "cancelled", "unstarted", "lacking"
+]
+"""The last two are no attempts: the run was never begun, or the code that it needs was missing."""
 
 
 @dataclass(frozen=True)

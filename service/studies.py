@@ -1,5 +1,6 @@
 """From what a user asks for to checked specs. Nothing here touches the database."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from feasilab.service.specs import Group, Spec
 if TYPE_CHECKING:
     from feasilab.algorithms.method import Method
     from feasilab.problems import Problem
+
+log = logging.getLogger(__name__)
 
 DEFAULT_STUDY = "default"
 DEFAULT_SEEDS = "1..10"
@@ -65,6 +68,8 @@ class StudyRequest:
             name: {key: value for key, value in own.items() if key not in flags.settings}
             for name, own in self.method_settings.items()
         }
+        for name, own in flags.method_settings.items():
+            for_single[name] = {**for_single.get(name, {}), **own}
         settings = dict(self.settings)
         if said.keys() & {"methods", "engines", "handlers"}:
             said = {"methods": None, "engines": None, "handlers": None, **said}
@@ -122,6 +127,8 @@ def plan(request: StudyRequest) -> list[Group]:
     _check_size(len(problems), sum(math.prod(map(len, s.values())) for _, s in swept), len(seeds))
     methods = [each for method, sweeps in swept for each in _variants(method, sweeps)]
     stop = bool(request.stop_on_success)
+    if endless := [each.name for each in problems if stop and each.best_known is None]:
+        log.warning("With no best-known value, %s cannot stop on success.", ", ".join(endless))
     groups = (group(p, m, seeds, budget, stop) for p in problems for m in methods)
     return list({each.spec.key: each for each in groups}.values())
 

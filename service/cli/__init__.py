@@ -1,0 +1,41 @@
+"""The `feasilab` command: a thin layer over `Lab`."""
+
+import logging
+import os
+import signal
+import sys
+
+from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.passwords import redact
+
+
+class _ToStderr(logging.Handler):
+    """Looks stderr up each time, so that a line appears above a progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        print(prefix + redact(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def main() -> None:
+    from feasilab.service.cli.app import app
+
+    log = logging.getLogger("feasilab")
+    log.addHandler(_ToStderr())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    # A terminal that cannot show a sign gets a question mark, not a traceback.
+    sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        try:
+            app(prog_name="feasilab")
+        finally:
+            sys.stdout.flush()
+    except FeasilabError as error:
+        print(f"error: {redact(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

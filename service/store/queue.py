@@ -2,13 +2,13 @@
 
 import json
 import uuid
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, bindparam, select
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select
 
 from feasilab.service.specs import Claim, Ending, Outcome
-from feasilab.service.store import results
+from feasilab.service.store import outbox, results
 from feasilab.service.store.database import insert, now
 from feasilab.service.store.models import IS_QUEUED, IS_RUNNING, attempts, run_groups, runs, workers
 
@@ -24,15 +24,19 @@ _NEXT = (
     .where(IS_QUEUED, runs.c.needs == bindparam("wanted"))
     .order_by(runs.c.priority.desc(), runs.c.id)
 )
+Settled = list[tuple[Outcome, str]]
+"""Outcomes that were accepted, each with the new status of its run."""
+
+_NEVER_BEGUN = ("unstarted", "lacking")
 _UNCLAIMED = dict.fromkeys(("claim_token", "worker_id", "claimed_at", "lease_until", "progress"))
 
 
-def servable(connection: Connection, plugins: Mapping[str, str]) -> list[str]:
-    """The values of `needs` that a worker with these plugins can meet."""
-    if not plugins:
+def servable(connection: Connection, on_offer: Set[tuple[str, str]]) -> list[str]:
+    """The values of `needs` that a worker with these plugins, at these versions, can meet."""
+    if not on_offer:
         return ["{}"]
     every = connection.scalars(select(run_groups.c.needs).distinct())
-    return [needs for needs in every if json.loads(needs).items() <= plugins.items()]
+    return [needs for needs in every if json.loads(needs).items() <= on_offer]
 
 
 def claim(
@@ -78,6 +82,12 @@ def has_work(connection: Connection, needs: Sequence[str]) -> bool:
     )
 
 
+def count_work(connection: Connection, needs: Sequence[str]) -> int:
+    """How many runs with such needs are queued or running."""
+    counted = select(func.count()).where(runs.c.needs.in_(needs))
+    return sum(connection.scalar(counted.where(state)) or 0 for state in (IS_QUEUED, IS_RUNNING))
+
+
 def renew(connection: Connection, progress: Mapping[Claim, int], lease: float) -> list[Claim]:
     """Extend the leases, note the evaluations made, and return the claims that hold no longer."""
     if not progress:
@@ -102,8 +112,8 @@ def renew(connection: Connection, progress: Mapping[Claim, int], lease: float) -
     return [each for each in progress if tokens.get(each.run_id) != each.token]
 
 
-def settle(connection: Connection, outcomes: Collection[Outcome]) -> list[Outcome]:
-    """End these attempts and store their results. Returns those that were accepted.
+def settle(connection: Connection, outcomes: Collection[Outcome]) -> Settled:
+    """End these attempts and store their results.
 
     A claim's token is never issued twice, so a worker that lost its lease matches no row.
     """
@@ -117,11 +127,11 @@ def settle(connection: Connection, outcomes: Collection[Outcome]) -> list[Outcom
         for each in outcomes
         if (row := by_claim.pop((each.claim.run_id, each.claim.token), None))
     ]
-    _end(connection, [(row, each.ending, each.detail) for row, each in accepted])
+    statuses = _end(connection, [(row, each.ending, each.detail) for row, each in accepted])
     results.save(
         connection, [(row.id, row.group_id, each.record) for row, each in accepted if each.record]
     )
-    return [each for _, each in accepted]
+    return [(each, status) for (_, each), status in zip(accepted, statuses, strict=True)]
 
 
 def requeue_expired(connection: Connection) -> int:
@@ -135,10 +145,12 @@ def requeue_expired(connection: Connection) -> int:
 def cancel(connection: Connection, chosen: ColumnElement[bool]) -> int:
     """Cancel the chosen runs that are queued or running. A worker notices at its next heartbeat."""
     # Queued runs go first: one that is claimed meanwhile is then found among the running.
-    queued = connection.execute(runs.update().where(IS_QUEUED, chosen).values(status="cancelled"))
+    waiting = runs.update().where(IS_QUEUED, chosen).values(status="cancelled")
+    queued = connection.scalars(waiting.returning(runs.c.group_id)).all()
+    outbox.note_changes(connection, queued)
     rows = connection.execute(_HELD.where(IS_RUNNING, chosen).with_for_update(key_share=True)).all()
     _end(connection, [(row, "cancelled", None) for row in rows])
-    return queued.rowcount + len(rows)
+    return len(queued) + len(rows)
 
 
 def announce(connection: Connection, worker: Mapping[str, Any], lease: float) -> None:
@@ -165,27 +177,31 @@ def _by_urgency(connection: Connection, needs: Sequence[str]) -> Sequence[str]:
     return sorted(urgency, key=urgency.__getitem__)
 
 
-def _end(connection: Connection, endings: Sequence[tuple[Row[Any], Ending, str | None]]) -> None:
-    """Put each attempt on record, and move its run on. The caller has locked the rows."""
+def _end(
+    connection: Connection, endings: Sequence[tuple[Row[Any], Ending, str | None]]
+) -> list[str]:
+    """Put each attempt on record, and give its run a new status. The caller has locked the rows."""
     if not endings:
-        return
-    connection.execute(
-        attempts.insert().values(ended_at=now(connection)),
-        [
-            {
-                "run_id": row.id,
-                "worker_id": row.worker_id,
-                "started_at": row.claimed_at,
-                "outcome": ending,
-                "detail": detail,
-            }
-            for row, ending, detail in endings
-        ],
-    )
-    connection.execute(
-        runs.update().where(runs.c.id == bindparam("run")),
-        [{"run": each[0].id, **_UNCLAIMED, **_next_state(*each)} for each in endings],
-    )
+        return []
+    made = [
+        {
+            "run_id": row.id,
+            "worker_id": row.worker_id,
+            "started_at": row.claimed_at,
+            "outcome": ending,
+            "detail": detail,
+        }
+        for row, ending, detail in endings
+        if ending not in _NEVER_BEGUN
+    ]
+    if made:
+        connection.execute(attempts.insert().values(ended_at=now(connection)), made)
+    states = [{"run": each[0].id, **_UNCLAIMED, **_next_state(*each)} for each in endings]
+    connection.execute(runs.update().where(runs.c.id == bindparam("run")), states)
+    ended = zip(endings, states, strict=True)
+    given_up = (each[0] for each, state in ended if state["status"] in ("failed", "cancelled"))
+    outbox.note_changes(connection, (row.group_id for row in given_up))
+    return [state["status"] for state in states]
 
 
 def _next_state(row: Row[Any], ending: Ending, detail: str | None) -> dict[str, Any]:
@@ -201,7 +217,7 @@ def _next_state(row: Row[Any], ending: Ending, detail: str | None) -> dict[str, 
     return {
         "status": "failed" if failure is not None else status,
         "failure": failure,
-        "attempts": row.attempts - (ending == "released"),
+        "attempts": row.attempts - (ending in ("released", *_NEVER_BEGUN)),
         "crashes": crashes,
         "losses": losses,
     }

@@ -1,0 +1,1 @@
+"""Takes runs from the queue and executes them, each in a process that may safely crash."""

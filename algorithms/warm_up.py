@@ -1,0 +1,25 @@
+"""Compiles the kernels by making short runs."""
+
+from contextlib import suppress
+
+from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.solver import solve
+from feasilab.problems import get_problem, problem_names
+from feasilab.problems.errors import InputError
+
+BUDGET = 2_000
+# Between them they have inequalities, equalities and stepped variables.
+SHAPES = ("g06", "g11", "pressure-vessel")
+
+
+def warm_up() -> None:
+    for name in problem_names():
+        problem = get_problem(name)
+        problem.evaluate(problem.lower)
+        problem.constraints(problem.lower[None].copy())
+    known = catalogue()
+    pairs = [f"{engine}+{handler}" for engine in known.engines for handler in known.handlers]
+    for method in (*known.presets, *pairs):
+        for name in SHAPES:
+            with suppress(InputError):  # a pair that is refused has nothing to compile
+                solve(name, method, budget=BUDGET)

@@ -1,0 +1,96 @@
+"""Every command, under its heading in the help."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from feasilab.service.cli import (
+    compare,
+    init,
+    manage,
+    offer,
+    queueing,
+    show,
+    sql,
+    status,
+    tracking,
+    upkeep,
+)
+
+EXAMPLES = """\b
+Examples:
+  feasilab run -s first -p g01..g06 -m deb -m runarsson-sr --seeds 1..10
+  feasilab report first -o first.html
+  feasilab ui
+
+FEASILAB_HOME (by default ./.feasilab) holds the embedded databases.
+FEASILAB_DB and MLFLOW_TRACKING_URI name others.
+Exit codes: 0 done, 1 failed, 2 bad input.
+"""
+
+COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
+    "Run": {
+        "run": queueing.run,
+        "enqueue": queueing.enqueue,
+        "worker": queueing.worker,
+        "init": init.init,
+    },
+    "Watch and manage": {
+        "status": status.status,
+        "show": show.show,
+        "cancel": manage.cancel,
+        "retry": manage.retry,
+        "delete": manage.delete,
+        "verify": manage.verify,
+    },
+    "Read results": {
+        "compare": compare.compare,
+        "rank": compare.rank,
+        "sql": sql.sql,
+        "ui": tracking.ui,
+    },
+    "Look up": {
+        "problems": offer.problems,
+        "methods": offer.methods,
+    },
+    "Upkeep": {
+        "sync": tracking.sync,
+        "compile": upkeep.compile_kernels,
+    },
+}
+
+_STYLE: dict[str, Any] = {
+    "no_args_is_help": True,
+    "add_completion": False,
+    "pretty_exceptions_enable": False,
+    "context_settings": {"help_option_names": ["-h", "--help"]},
+}
+app = typer.Typer(epilog=EXAMPLES, **_STYLE)
+for heading, commands in COMMANDS.items():
+    for name, command in commands.items():
+        app.command(name, rich_help_panel=heading)(command)
+
+db = typer.Typer(help="Look after the database.", **_STYLE)
+db.command("upgrade")(upkeep.upgrade)
+app.add_typer(db, name="db", rich_help_panel="Upkeep")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print(f"feasilab {metadata.version('feasilab')}")
+        raise typer.Exit
+
+
+@app.callback()
+def feasilab(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Queue, run, track and compare constrained evolutionary optimisation experiments."""

@@ -1,0 +1,111 @@
+"""`cancel`, `retry`, `delete` and `verify`."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from feasilab.problems.errors import InputError
+from feasilab.service.cli.options import DbOption, PluginsOption, counted, open_lab, say
+from feasilab.service.cli.output import Format, FormatOption, print_table
+
+if TYPE_CHECKING:
+    from feasilab.service import Lab
+
+Texts = list[str] | None
+Targets = Annotated[Texts, typer.Argument(metavar="STUDY | RUN...", help="A study, or runs' ids.")]
+Study = Annotated[Texts, typer.Option("--study", "-s", hidden=True)]
+RunIds = Annotated[
+    Texts, typer.Option("--run", metavar="IDS", help="Runs, even if a study has that name.")
+]
+Problems = Annotated[Texts, typer.Option("--problem", "-p", metavar="LIST", help="Only these.")]
+Methods = Annotated[Texts, typer.Option("--method", "-m", metavar="LIST", help="Only these.")]
+
+
+def cancel(
+    targets: Targets = None,
+    study: Study = None,
+    runs: RunIds = None,
+    problems: Problems = None,
+    methods: Methods = None,
+    db: DbOption = None,
+) -> None:
+    """Cancel queued and running runs.
+
+    \b
+    Examples:
+      feasilab cancel ry -p g10
+      feasilab cancel 17 18
+    """
+    lab = open_lab(db)
+    say(f"Cancelled {counted(lab.cancel(**_chosen(lab, locals())))}.")
+
+
+def retry(
+    targets: Targets = None,
+    study: Study = None,
+    runs: RunIds = None,
+    problems: Problems = None,
+    methods: Methods = None,
+    db: DbOption = None,
+) -> None:
+    """Queue failed and cancelled runs again.
+
+    Example: feasilab retry ry && feasilab worker --drain
+    """
+    lab = open_lab(db)
+    say(f"Queued {counted(lab.retry(**_chosen(lab, locals())))} again.")
+
+
+def delete(
+    targets: Targets = None,
+    study: Study = None,
+    runs: RunIds = None,
+    problems: Problems = None,
+    methods: Methods = None,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask.")] = False,
+    db: DbOption = None,
+) -> None:
+    """Delete runs and their results, for good.
+
+    The next worker, or sync, deletes them in MLflow too.
+
+    Example: feasilab delete ry -m runarsson-over --yes
+    """
+    lab = open_lab(db)
+    chosen = _chosen(lab, locals())
+    if not yes:
+        runs_meant = counted(lab.delete(**chosen, dry_run=True))
+        if not sys.stdin.isatty():
+            raise InputError(f"this would delete {runs_meant} for good. Add --yes to do it.")
+        typer.confirm(f"Delete {runs_meant} for good?", abort=True, err=True)
+    say(f"Deleted {counted(lab.delete(**chosen))}.")
+
+
+def verify(
+    run: Annotated[str, typer.Argument(help="The run's id.")],
+    plugins: PluginsOption = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Execute a stored run again, and check that every number is the same.
+
+    Example: feasilab verify 17
+    """
+    rows = open_lab(db, plugins).verify(run)
+    print_table(rows, format)
+    if not rows["same"].all():
+        say(f"error: run {run} gives another result now.")
+        raise typer.Exit(1)
+    say(f"Run {run} gives the same result, bit for bit.")
+
+
+def _chosen(lab: "Lab", given: dict[str, Any]) -> dict[str, Any]:
+    """A number is a run's id, unless a study has that name."""
+    studies, runs = list(given["study"] or ()), list(given["runs"] or ())
+    names = {row["study"] for row in lab.snapshot().studies}
+    for target in given["targets"] or ():
+        is_id = target.replace(",", "").isdecimal() and target not in names
+        (runs if is_id else studies).append(target)
+    filters = {name: given[name] for name in ("problems", "methods")}
+    return {"study": studies or None, "runs": runs or None, **filters}

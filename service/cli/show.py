@@ -1,0 +1,81 @@
+"""`feasilab show`."""
+
+import json
+import textwrap
+from typing import Annotated, Any
+
+import typer
+
+from feasilab.service.cli.options import DbOption, open_lab
+from feasilab.service.cli.output import Format, FormatOption, print_table
+
+WIDTH = 100
+_RESULT = (
+    *("feasible", "best_f", "violation", "error", "success", "evaluations"),
+    *("constraint_evaluations", "evaluations_to_feasible", "evaluations_to_success"),
+    *("progress", "note"),
+)
+_PROVENANCE = ("queued_at", "finished_at", "seconds", "host", "version", "mlflow_run_id")
+
+
+def show(
+    run: Annotated[str, typer.Argument(help="The run's id.")],
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Show one run: its best point, settings, provenance and attempts.
+
+    Example: feasilab show 17
+    """
+    found = open_lab(db).show(run)
+    if format == Format.table:
+        _print_for_people(found)
+    elif format == Format.json:
+        print(json.dumps([found], indent=2))
+    elif format == Format.csv:
+        print_table([found], format)
+    else:
+        print_table([{"name": name, "value": value} for name, value in found.items()], format)
+
+
+def _print_for_people(run: dict[str, Any]) -> None:
+    print(
+        f'Run {run["run_id"]} of study "{run["study"]}": {run["method"]} on {run["problem"]}, '
+        f"seed {run['seed']}, budget {run['budget']:,}: {run['status']}"
+    )
+    _print_pairs("Result", {name: run[name] for name in _RESULT})
+    if point := run["point"]:
+        if point["objective"] != point["f"]:
+            _print_pairs("Without the cost of soft constraints", {"objective": point["objective"]})
+        _print_pairs("Best point", point["variables"])
+        if constraints := point["constraints"]:
+            is_soft = any(row["weight"] for row in constraints)
+            print()
+            columns = ("name", "kind", "slack", *["weight"] * is_soft)
+            print_table(
+                constraints, Format.table, columns, "Constraints (a negative slack breaks one)"
+            )
+    method = {name: run[name] for name in ("engine", "handler")}
+    _print_pairs("Settings", method | run["settings"])
+    provenance = {name: run[name] for name in _PROVENANCE}
+    provenance["seconds"] = run["seconds"] and round(run["seconds"], 4)
+    _print_pairs("Provenance", provenance | (run["libraries"] or {}) | run["spec"]["needs"])
+    if run["history"]:
+        print("\nAttempts")
+    for attempt in run["history"]:
+        cause = ": " + attempt["detail"].partition("\n")[0] if attempt["detail"] else ""
+        line = (
+            f"{attempt['started_at']} on {attempt['host']}:{attempt['pid']}: {attempt['outcome']}"
+        )
+        print(textwrap.fill(line + cause, WIDTH, initial_indent="  ", subsequent_indent="    "))
+    if run["failure"]:
+        print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
+
+
+def _print_pairs(title: str, pairs: dict[str, Any]) -> None:
+    given = {name: value for name, value in pairs.items() if value is not None}
+    if given:
+        print(f"\n{title}")
+    for name, value in given.items():
+        text = ("yes" if value else "no") if isinstance(value, bool) else value
+        print(f"  {name:<{max(map(len, given))}}  {text}")

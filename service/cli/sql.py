@@ -1,0 +1,30 @@
+"""`feasilab sql`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from feasilab.service.cli.options import DbOption, open_lab
+from feasilab.service.cli.output import Format, FormatOption, print_table
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="One statement, or - to read it from stdin.")],
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Query the database, read-only.
+
+    The views are run_results, run_curves, run_attempts and method_summary.
+
+    \b
+    Examples:
+      feasilab sql "SELECT * FROM method_summary WHERE study = 'ry'"
+      feasilab sql "SELECT seed, best_f FROM run_results WHERE problem = 'g07'" --format csv
+    """
+    from feasilab.service.store import read_only
+
+    text = sys.stdin.read() if query == "-" else query
+    columns, rows = read_only.query(open_lab(db).database, text)
+    print_table([dict(zip(columns, row, strict=True)) for row in rows], format, columns)

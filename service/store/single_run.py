@@ -1,0 +1,52 @@
+"""All that is on record about one run."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, select, text
+
+from feasilab.service.store.manage import no_such_run
+from feasilab.service.store.models import curve_points, result_details, run_groups, runs
+
+_RESULT = text("SELECT * FROM run_results WHERE run_id = :run")
+_ATTEMPTS = text(
+    "SELECT host, pid, started_at, ended_at, outcome, detail FROM run_attempts "
+    "WHERE run_id = :run ORDER BY started_at"
+)
+
+
+def read(connection: Connection, run_id: int) -> dict[str, Any]:
+    """Its row of `run_results`, with its spec, its best point by name, and its attempts."""
+    found = connection.execute(_RESULT, {"run": run_id}).mappings().first()
+    if found is None:
+        raise no_such_run(run_id)
+    more = (
+        select(run_groups.c.spec, *result_details.c["point", "note"], runs.c.progress)
+        .select_from(runs.join(run_groups).outerjoin(result_details))
+        .where(runs.c.id == run_id)
+    )
+    run = _plain({**found, **connection.execute(more).mappings().one()})
+    history = connection.execute(_ATTEMPTS, {"run": run_id}).mappings()
+    return run | {"history": [_plain(dict(row)) for row in history]}
+
+
+def curve(connection: Connection, run_id: int) -> list[tuple[Any, ...]]:
+    points = select(curve_points).where(curve_points.c.run_id == run_id)
+    return [row[1:] for row in connection.execute(points.order_by(curve_points.c.evaluations))]
+
+
+def _plain(row: dict[str, Any]) -> dict[str, Any]:
+    """The same values from either database."""
+    for name, value in row.items():
+        if value is None:
+            continue
+        if name in ("settings", "best_x", "libraries", "spec", "point") and isinstance(value, str):
+            row[name] = json.loads(value)
+        elif name in ("feasible", "success", "imported"):
+            row[name] = bool(value)
+        elif name.endswith("_at"):
+            row[name] = datetime.fromtimestamp(value, UTC).isoformat(timespec="seconds")
+    if "spec" in row:
+        row["settings"] = row["spec"]["settings"]  # PostgreSQL's jsonb would reorder them
+    return row

@@ -1,0 +1,164 @@
+"""How studies and workers stand. No query here reads through the finished runs."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, func, select, true
+
+from feasilab.service import own_code
+from feasilab.service.store import outbox
+from feasilab.service.store.database import now
+from feasilab.service.store.groups import study_id
+from feasilab.service.store.models import (
+    IS_NOT_DONE,
+    IS_RUNNING,
+    results,
+    run_groups,
+    runs,
+    studies,
+    workers,
+)
+
+RATE_SECONDS = 600
+RATE_RESULTS = 2_000
+MOST_FAILURES = 1_000
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Status:
+    studies: list[Row] = field(default_factory=list)
+    workers: list[Row] = field(default_factory=list)
+    running: list[Row] = field(default_factory=list)
+    failed: list[Row] = field(default_factory=list)
+    """The first `MOST_FAILURES`."""
+    backlog: int = 0
+    publishing_failure: str | None = None
+
+
+COLUMNS = {
+    "studies": (
+        *("study", "runs", "queued", "running", "done", "failed", "cancelled"),
+        *("runs_per_minute", "seconds_left", "waiting_for", "mlflow_backlog"),
+    ),
+    "workers": ("host", "pid", "version", "slots", "running", "seconds_up"),
+    "running": (
+        *("run_id", "study", "problem", "method", "seed"),
+        *("evaluations", "budget", "seconds", "host", "pid"),
+    ),
+    "failed": ("run_id", "study", "problem", "method", "seed", "attempts", "failure"),
+}
+_NAMED = (
+    *(runs.c.id.label("run_id"), studies.c.name.label("study")),
+    *(*run_groups.c["problem", "method"], runs.c.seed),
+)
+_JOINED = runs.join(run_groups).join(studies)
+
+
+def read(connection: Connection, study: str | None = None) -> Status:
+    chosen = true() if study is None else studies.c.id == study_id(connection, study)
+    running = _rows(
+        connection,
+        select(*_NAMED, func.coalesce(runs.c.progress, 0).label("evaluations"), run_groups.c.budget)
+        .add_columns((now(connection) - runs.c.claimed_at).label("seconds"))
+        .add_columns(*workers.c["host", "pid"])
+        .select_from(_JOINED.outerjoin(workers, workers.c.id == runs.c.worker_id))
+        .where(IS_RUNNING, chosen)
+        .order_by(runs.c.claimed_at),
+    )
+    failed = _rows(
+        connection,
+        select(*_NAMED, runs.c.attempts, runs.c.failure)
+        .select_from(_JOINED)
+        .where(IS_NOT_DONE, runs.c.status == "failed", chosen)
+        .order_by(runs.c.group_id)
+        .limit(MOST_FAILURES),
+    )
+    for row in failed:
+        row["failure"] = row["failure"].partition("\n")[0]
+    alive = _workers(connection)
+    rows = _studies(connection, chosen)
+    _add_rates(connection, rows, running, max((each["seconds_up"] for each in alive), default=0))
+    backlog, failure = outbox.backlog(connection), outbox.failures(connection)[1]
+    return Status(rows, alive, running, failed, backlog, failure)
+
+
+def _rows(connection: Connection, query: Any) -> list[Row]:
+    return [dict(row) for row in connection.execute(query).mappings()]
+
+
+def _workers(connection: Connection) -> list[Row]:
+    held = select(func.count()).where(IS_RUNNING, runs.c.worker_id == workers.c.id)
+    return _rows(
+        connection,
+        select(*workers.c["host", "pid", "version", "slots"])
+        .add_columns(held.scalar_subquery().label("running"))
+        .add_columns((now(connection) - workers.c.started_at).label("seconds_up"))
+        .where(workers.c.alive_until > now(connection))
+        .order_by(workers.c.host, workers.c.pid),
+    )
+
+
+def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
+    unfinished = (
+        select(runs.c.group_id, runs.c.status, func.count().label("count"))
+        .where(IS_NOT_DONE)
+        .group_by(runs.c.group_id, runs.c.status)
+        .subquery()
+    )
+    counts: dict[int, Counter[str]] = defaultdict(Counter)
+    needs: dict[tuple[int, str], set[str]] = defaultdict(set)
+    for owner, need, status, count in connection.execute(
+        select(*run_groups.c["study_id", "needs"], *unfinished.c["status", "count"]).join_from(
+            unfinished, run_groups, run_groups.c.id == unfinished.c.group_id
+        )
+    ):
+        counts[owner][status] += count
+        needs[owner, status].add(need)
+    backlogs = outbox.backlog_by_study(connection)
+    sizes = (
+        select(*studies.c["id", "name"], func.sum(run_groups.c.size))
+        .join(run_groups)
+        .where(chosen)
+        .group_by(studies.c.id)
+        .order_by(studies.c.id)
+    )
+    return [
+        dict.fromkeys(COLUMNS["studies"])
+        | {status: counts[owner][status] for status in ("queued", "running", "failed", "cancelled")}
+        | {"study": name, "runs": int(size), "done": int(size) - counts[owner].total()}
+        | {"waiting_for": _waiting_for(needs[owner, "queued"] - needs[owner, "running"])}
+        | {"mlflow_backlog": backlogs.get(owner, 0)}
+        for owner, name, size in connection.execute(sizes)
+    ]
+
+
+def _waiting_for(needs: set[str]) -> str | None:
+    wanted = {need for each in needs for need in json.loads(each).items()}
+    return f"a worker with {own_code.describe(wanted)}" if wanted else None
+
+
+def _add_rates(connection: Connection, rows: list[Row], running: list[Row], uptime: float) -> None:
+    """Runs a minute of late, counting the finished share of runs under way, and the time left."""
+    if not running or not uptime:
+        return
+    age = (now(connection) - results.c.finished_at).label("age")
+    latest = connection.execute(
+        select(studies.c.name, age, results.c.seconds)
+        .select_from(results.join(run_groups, run_groups.c.id == results.c.group_id).join(studies))
+        .where(results.c.finished_at > now(connection) - min(RATE_SECONDS, uptime))
+        .where(~run_groups.c.imported)
+        .order_by(results.c.finished_at.desc())
+        .limit(RATE_RESULTS)
+    ).all()
+    for row in rows:
+        ours = [each for each in running if each["study"] == row["study"]]
+        ages = [each.age + each.seconds for each in latest if each.name == row["study"]]
+        begun = sum(each["evaluations"] / each["budget"] for each in ours)
+        span = max([*ages, *(each["seconds"] for each in ours)], default=0)
+        if ours and span > 0 and (rate := (len(ages) + begun) / span):
+            row["runs_per_minute"] = round(60 * rate, 4)
+            row["seconds_left"] = round((row["queued"] + row["running"] - begun) / rate)

@@ -1,0 +1,175 @@
+"""A worker: claims runs, hands them to its pool, and stores how they ended."""
+
+import logging
+import os
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Callable, Set
+from dataclasses import dataclass, replace
+from importlib import metadata
+from typing import Any
+
+from feasilab.service.own_code import Need
+from feasilab.service.specs import Claim, Outcome, Spec
+from feasilab.service.store import queue
+from feasilab.service.store.database import Database, Unavailable
+from feasilab.service.store.queue import Settled
+from feasilab.service.worker.heartbeat import Heartbeat
+from feasilab.service.worker.pool import Pool
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.2
+IDLE_POLL_SECONDS = 0.5
+PARTING_SECONDS = 8
+FAILURES_LOGGED = 5
+
+
+@dataclass
+class Tally:
+    """What a worker has done so far."""
+
+    done: int = 0
+    failed: int = 0
+    handed_back: int = 0
+    unpublished: int = 0
+    """Results that were still waiting for MLflow when the worker ended."""
+
+
+class Worker:
+    def __init__(
+        self,
+        database: Database,
+        pool: Pool,
+        lease: float,
+        on_offer: Set[Need],
+        stop: threading.Event,
+    ) -> None:
+        self.tally = Tally()
+        self._needs = ["{}"]
+        """The values of `runs.needs` that it can meet."""
+        self._database = database
+        self._pool = pool
+        self._lease = lease
+        self._on_offer = set(on_offer)
+        self._stop = stop
+        self._id = uuid.uuid4().hex
+        self._facts = {
+            "host": socket.gethostname(),
+            "pid": os.getpid(),
+            "version": metadata.version("feasilab"),
+        }
+        self._held: frozenset[Claim] = frozenset()
+        """Replaced and never changed, since the heartbeat reads it."""
+        self._unsaved: list[Outcome] = []
+        self._next_poll = self._next_survey = 0.0
+
+    def work(self, drain: bool, on_tick: Callable[[], None]) -> None:
+        """Until `stop` is set, or with `drain` until nothing that it could execute is left."""
+        heartbeat = Heartbeat(
+            self._database, self._lease, self._identity, self._progress, self._pool.abandon
+        )
+        heartbeat.start()
+        try:
+            while not self._stop.is_set():
+                self._pool.hungry.clear()
+                on_tick()
+                if not self._turn(drain):
+                    break
+                self._pool.hungry.wait(TICK_SECONDS)
+        except Unavailable:
+            pass  # told to stop while waiting for the database
+        finally:
+            self._pool.close()
+            heartbeat.stop()
+            self._part()
+
+    def _identity(self) -> dict[str, Any]:
+        return {"id": self._id, "slots": self._pool.slots, **self._facts}
+
+    def _progress(self) -> dict[Claim, int]:
+        return dict.fromkeys(self._held, 0) | self._pool.progress()
+
+    def _turn(self, drain: bool) -> bool:
+        """Store what has ended and claim more, in one commit. False once drained."""
+        self._unsaved += self._pool.collect()
+        for outcome in self._unsaved:
+            if outcome.ending == "lacking":
+                self._withdraw(outcome)
+        is_idle = len(self._held) == len(self._unsaved)
+        is_due = time.monotonic() >= self._next_poll and (is_idle or self._pool.room())
+        if not (self._unsaved or is_due):
+            return True
+
+        def exchange(connection: Any) -> tuple[Settled, list[Claim], bool]:
+            accepted = queue.settle(connection, self._unsaved)
+            if is_idle or time.monotonic() >= self._next_survey:
+                self._needs = queue.servable(connection, self._on_offer)
+                self._next_survey = time.monotonic() + 1
+            claims = []
+            if room := self._pool.room():
+                claims = queue.claim(connection, self._id, room, self._lease, self._needs)
+            is_over = drain and is_idle and not claims
+            return accepted, claims, is_over and not queue.has_work(connection, self._needs)
+
+        accepted, claims, drained = self._database.transact(exchange, stop=self._stop)
+        self._held = self._held.difference(each.claim for each in self._unsaved).union(claims)
+        self._pool.add(claims)
+        self._count(accepted)
+        self._next_poll = 0.0 if claims else time.monotonic() + IDLE_POLL_SECONDS
+        return not drained
+
+    def _part(self) -> None:
+        """Store the results in hand, and give every other run back without using up an attempt."""
+        # What fails now was most likely hit by the signal that is stopping the worker.
+        kept = ("done", "timeout", "unstarted", "lacking")
+        ended = {each.claim: each for each in (*self._unsaved, *self._pool.collect())}
+        self._unsaved = [
+            each if each.ending in kept else replace(each, ending="released", detail=None)
+            for each in (ended.get(claim, Outcome(claim, "unstarted")) for claim in self._held)
+        ]
+
+        def leave(connection: Any) -> Settled:
+            queue.announce(connection, self._identity(), 0)
+            return queue.settle(connection, self._unsaved)
+
+        try:
+            self._count(self._database.transact(leave, patience=PARTING_SECONDS))
+        except Unavailable as error:
+            if self._unsaved:
+                count = len(self._unsaved)
+                log.warning("%d run(s) are requeued when their leases end: %s", count, error)
+
+    def _withdraw(self, outcome: Outcome) -> None:
+        """The plugin was edited after the worker read it, or a cluster's node does not have it."""
+        needs = Spec.loads(outcome.claim.spec).needs.items() & self._on_offer
+        if needs:
+            log.warning("Runs stay queued, since a process for runs lacks %s", outcome.detail)
+            self._on_offer -= needs
+            self._next_survey = 0.0
+
+    def _count(self, accepted: Settled) -> None:
+        for outcome, status in accepted:
+            if outcome.ending == "done":
+                self.tally.done += 1
+            elif outcome.ending == "released":
+                self.tally.handed_back += 1
+            elif outcome.ending == "crashed" and status == "queued":
+                log.warning("Run %d will be tried again: %s", outcome.claim.run_id, outcome.detail)
+            elif status == "failed":
+                self.tally.failed += 1
+                if self.tally.failed <= FAILURES_LOGGED:
+                    cause = str(outcome.detail).partition("\n")[0]
+                    log.warning("Run %d failed: %s", outcome.claim.run_id, cause)
+                elif self.tally.failed == FAILURES_LOGGED + 1:
+                    log.warning("More runs have failed. `feasilab status` says why.")
+        stored = {each.claim for each, _ in accepted}
+        for outcome in self._unsaved:
+            if outcome.record and outcome.claim not in stored:
+                log.info(
+                    "Run %d is no longer this worker's, so its result here is refused.",
+                    outcome.claim.run_id,
+                )
+        self._unsaved = []

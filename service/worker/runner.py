@@ -1,0 +1,154 @@
+"""Executes one run at a time in a child process, and says how each attempt ended."""
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any, Protocol
+
+from feasilab.problems.errors import FeasilabError
+from feasilab.service import own_code
+from feasilab.service.processes import Supervised
+from feasilab.service.specs import Claim, Outcome
+
+POLL_SECONDS = 0.1
+MAX_FAILED_STARTS = 5
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a child process is told once."""
+
+    plugins: tuple[str, ...] = ()
+    parcels: Mapping[tuple[str, str], bytes] = field(default_factory=dict)
+    path: tuple[str, ...] = ()
+    """Folders with the modules that the parcels refer to."""
+    timeout: float | None = None
+
+    @classmethod
+    def here(cls, plugins: Iterable[Path], timeout: float | None = None) -> "Setup":
+        """With these plugin files, and all that this process has defined."""
+        parcels = own_code.parcels()
+        path = tuple(map(os.path.abspath, sys.path)) if parcels else ()
+        return cls(tuple(map(str, plugins)), parcels, path, timeout)
+
+
+class Watch:
+    """What a run under way and those who wait for it tell each other."""
+
+    def __init__(self) -> None:
+        self.evaluations = 0
+        self.compiling = False
+        self.abandoned = False
+
+    def wanted(self) -> bool:
+        """Asked several times a second. The run is stopped once the answer is no."""
+        return not self.abandoned
+
+
+class Runs(Protocol):
+    def execute(self, claim: Claim, watch: Watch) -> Outcome: ...
+
+    def close(self) -> None: ...
+
+
+class _Interrupted(Exception):
+    def __init__(self, overdue: bool) -> None:
+        self.overdue = overdue
+
+
+class Runner:
+    """The child is started when it is first needed, and again after it was lost."""
+
+    def __init__(self, setup: Setup) -> None:
+        self._setup = setup
+        self._child: Supervised | None = None
+        self._pipe: Connection
+        self._failed_starts = 0
+
+    def execute(self, claim: Claim, watch: Watch) -> Outcome:
+        begun = False
+        try:
+            if self._child is None or self._child.process.poll() is not None:
+                self._start(watch)
+            self._pipe.send(claim)
+            begun = True
+            return Outcome(claim, *self._await("ended", watch, self._setup.timeout))
+        except _Interrupted as stop:
+            self.close()
+            if stop.overdue:
+                return Outcome(claim, "timeout", f"timed out after {self._setup.timeout:g} s")
+            return Outcome(claim, "released")
+        except (EOFError, ConnectionError):
+            return self._after_death(claim, begun)
+
+    def close(self) -> None:
+        if self._child is not None:
+            self._child.kill()
+            self._pipe.close()
+            self._child = None
+
+    def _start(self, watch: Watch) -> None:
+        self.close()
+        self._pipe, theirs = Pipe()
+        with theirs:
+            self._child = Supervised(
+                "feasilab.service.worker.child",
+                [str(theirs.fileno())],
+                {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
+                pass_fds=[theirs.fileno()],
+            )
+        self._pipe.send(self._setup)
+        self._await("ready", watch, None)
+        self._failed_starts = 0
+
+    def _await(self, wanted: str, watch: Watch, seconds: float | None) -> Any:
+        """Follow the child until it says `wanted`. Time that it spends compiling is free."""
+        assert self._child is not None
+        spent, last, paused = 0.0, time.monotonic(), False
+        while True:
+            kind, value = self._pipe.recv() if self._pipe.poll(POLL_SECONDS) else ("silent", None)
+            if kind == wanted:
+                return value
+            # A long gap means that this process was suspended, most likely with the child.
+            gap, last = time.monotonic() - last, time.monotonic()
+            spent += 0 if paused else min(gap, 1.0)
+            if kind == "progress":
+                watch.evaluations = value
+            elif kind == "compiling":
+                watch.compiling = True
+            elif kind in ("paused", "resumed"):
+                paused = kind == "paused"
+            elif self._child.process.poll() is not None and not self._pipe.poll():
+                raise EOFError  # something that it forked holds the pipe open
+            if not watch.wanted():
+                raise _Interrupted(overdue=False)
+            if seconds is not None and spent > seconds:
+                raise _Interrupted(overdue=True)
+
+    def _after_death(self, claim: Claim, begun: bool) -> Outcome:
+        assert self._child is not None
+        # The pipe closes a moment before the exit code can be read.
+        deadline = time.monotonic() + 2
+        while self._child.process.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.01)
+        code = self._child.kill()
+        self.close()
+        how = f"exited with code {code}" if code >= 0 else f"was killed by {_signal_name(-code)}"
+        if not begun:
+            self._failed_starts += 1
+            if self._failed_starts >= MAX_FAILED_STARTS:
+                raise FeasilabError(f"cannot start a process for runs: each time, it {how}.")
+            return Outcome(claim, "unstarted")
+        # A scheduler that takes a machine back sends these to every process on it.
+        is_asked = -code in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP)
+        return Outcome(claim, "lost" if is_asked else "crashed", f"its process {how}")
+
+
+def _signal_name(number: int) -> str:
+    return signal.Signals(number).name if number in list(signal.Signals) else f"signal {number}"

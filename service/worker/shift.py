@@ -1,0 +1,159 @@
+"""One worker from start to end: its pool or cluster, its publisher, its display and its signals."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from feasilab.service import own_code
+from feasilab.service.store import outbox, queue
+from feasilab.service.store.database import Database, Unavailable
+from feasilab.service.tracking.process import PublisherProcess
+from feasilab.service.worker.cluster import Cluster
+from feasilab.service.worker.display import Display
+from feasilab.service.worker.loop import Tally, Worker
+from feasilab.service.worker.options import MAX_JOBS, WorkOptions, usable_cores
+from feasilab.service.worker.pool import Pool
+from feasilab.service.worker.runner import Runner, Setup
+
+log = logging.getLogger(__name__)
+
+ROUND_SECONDS = 1.0
+COUNT_SECONDS = 5.0
+
+
+def work(
+    database: Database, options: WorkOptions, plugins: Sequence[Path], tracking_uri: str, home: Path
+) -> Tally:
+    stop = threading.Event()
+    setup = Setup.here(plugins, options.timeout)
+    publisher = PublisherProcess(database, tracking_uri, home) if options.mlflow else None
+    return _until_signalled(lambda: _Shift(database, options, publisher, stop).work(setup), stop)
+
+
+def _until_signalled(task: Callable[[], Tally], stop: threading.Event) -> Tally:
+    """Run `task` in a thread. A signal sets `stop`, and takes its course when the task ends."""
+    caught: list[int] = []
+
+    def catch(number: int, _: object) -> None:
+        caught.append(number)
+        if len(caught) == 1:
+            stop.set()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, catch) for number in numbers}
+    try:
+        with ThreadPoolExecutor(1) as thread:
+            future = thread.submit(task)
+            # A signal may land on another thread, and its handler runs only when this one wakes.
+            while not wait([future], 0.2).done:
+                pass
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+    if caught:
+        signal.raise_signal(caught[0])
+    return future.result()
+
+
+class _Shift:
+    def __init__(
+        self,
+        database: Database,
+        options: WorkOptions,
+        publisher: PublisherProcess | None,
+        stop: threading.Event,
+    ) -> None:
+        self._database = database
+        self._options = options
+        self._publisher = publisher
+        self._stop = stop
+        self._display = Display(options.progress)
+        self._cluster: Cluster | None = None
+        self._next_round = self._next_count = 0.0
+        self._total = 0
+        self._told_compiling = False
+
+    def work(self, setup: Setup) -> Tally:
+        options, began = self._options, time.monotonic()
+        with ExitStack() as stack:
+            if options.dask:
+                self._cluster = Cluster(options.dask, setup)
+                stack.callback(self._cluster.disconnect)
+            pool = Pool(lambda: self._cluster or Runner(setup))
+            if self._cluster is None:
+                pool.slots = int(options.jobs or usable_cores())
+            worker = Worker(self._database, pool, options.lease, own_code.on_offer(), self._stop)
+            stack.enter_context(closing(self._display))
+            if self._publisher:
+                stack.enter_context(closing(self._publisher)).start()
+            if not options.drain:
+                self._display.say(f"Taking runs from {self._database.where}. Ctrl-C stops.")
+            worker.work(options.drain, lambda: self._tick(worker, pool))
+            tally = worker.tally
+            if not self._stop.is_set():
+                self._display.update("Runs", tally.done + tally.failed, tally.done + tally.failed)
+                if self._publisher:
+                    self._publish(self._publisher, tally)
+        self._display.say(_summary(tally, time.monotonic() - began))
+        return tally
+
+    def _tick(self, worker: Worker, pool: Pool) -> None:
+        if pool.has_compiled and not self._told_compiling:
+            self._told_compiling = True
+            self._display.say("Compiling kernels. This takes some seconds, once on each machine.")
+        ended = worker.tally.done + worker.tally.failed
+        if time.monotonic() >= self._next_round:
+            self._next_round = time.monotonic() + ROUND_SECONDS
+            if self._publisher:
+                self._publisher.keep_alive()
+            if self._cluster:
+                self._resize(pool, min(self._cluster.slots(), self._options.jobs or MAX_JOBS))
+        if self._options.progress and time.monotonic() >= self._next_count:
+            self._next_count = time.monotonic() + COUNT_SECONDS
+            with suppress(Unavailable), self._database.read() as connection:
+                needs = queue.servable(connection, own_code.on_offer())
+                self._total = ended + queue.count_work(connection, needs)
+        self._display.update("Runs", ended, max(self._total, ended))
+
+    def _resize(self, pool: Pool, slots: int) -> None:
+        if slots != pool.slots or not (slots or self._next_count):
+            self._display.say(f"The Dask cluster has room for {slots} run(s) at once.")
+        pool.slots = slots
+
+    def _publish(self, publisher: PublisherProcess, tally: Tally) -> None:
+        most = 0
+
+        def show(backlog: int) -> None:
+            nonlocal most
+            most = max(most, backlog)
+            self._display.update("MLflow", most - backlog, most)
+
+        cause = None
+        try:
+            tally.unpublished = publisher.finish(self._stop, show)
+            with self._database.read() as connection:
+                cause = outbox.failures(connection)[1]
+        except Unavailable as error:
+            log.warning("MLflow may be behind: %s. `feasilab sync` catches it up.", error)
+        if tally.unpublished:
+            log.warning(
+                "MLflow has yet to receive %s update(s)%s. The results are safe in SQL, "
+                "and `feasilab sync` publishes them.",
+                f"{tally.unpublished:,}",
+                f": {cause.rstrip('.')}" if cause else "",
+            )
+
+
+def _summary(tally: Tally, seconds: float) -> str:
+    if not (tally.done or tally.failed or tally.handed_back):
+        return "There was nothing to compute."
+    parts = [f"{tally.done:,} run{'s' * (tally.done != 1)} finished in {seconds:.1f} s"]
+    parts += [f"{tally.failed:,} failed"] * bool(tally.failed)
+    parts += [f"{tally.handed_back:,} handed back to the queue"] * bool(tally.handed_back)
+    return ", ".join(parts) + "."
