@@ -123,7 +123,7 @@ class Data:
         return found[0]
 
     def documents(self, sample: Sample, name: str) -> list[Any]:
-        """For each run, its targets, checkpoints or best_x. None where it has none."""
+        """For each run, its targets, checkpoints, point or best_x. None where it has none."""
         with self.database.read() as connection:
             texts = store.documents(connection, sample.group_ids, name)
         return [json.loads(texts.get(run) or "null") for run in sample.runs["run_id"].tolist()]
@@ -156,7 +156,7 @@ def load(database: Database, selection: Selection, *, from_view: bool = False) -
     if from_view:
         firsts = [(sample.study, sample.groups[0].row) for sample in data.samples]
         data.view_rows = [view[study, row.problem, row.method, row.budget] for study, row in firsts]
-    _warn_of_missing_runs(data, len(runs))
+    warn_of_missing_runs(data, len(runs))
     return data
 
 
@@ -178,7 +178,7 @@ def _each_seed_once(data: Data, parts: list[Array]) -> Array:
     return runs[first]
 
 
-def _warn_of_missing_runs(data: Data, done: int) -> None:
+def warn_of_missing_runs(data: Data, done: int) -> None:
     total = done + sum(data.not_done.values())
     if data.pending:
         data.warn(

@@ -95,7 +95,7 @@ def check_comparison(
 def check_terms(at: int | None, alpha: float) -> None:
     if not 0 < alpha < 1:
         raise InputError(f"--alpha must lie between 0 and 1, not {alpha}.")
-    if at is not None and (isinstance(at, bool) or not 1 <= at <= LARGEST_BUDGET or at != int(at)):
+    if at is not None and not _is_count(at):
         raise InputError(f"--at must be a whole number of evaluations, at least 1, not {at}.")
 
 
@@ -160,3 +160,22 @@ def read_window(given: str | Sequence[float] | None) -> tuple[float, ...] | None
     except (TypeError, ValueError):
         pass
     raise InputError(f'--window takes a range of each variable, as in 14..16,0..3, not "{given}".')
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    problem: str | None = None
+    method: str | None = None
+    budget: int | None = None
+    """These three stand in for columns that the file lacks."""
+    decimal: str | None = None
+    encoding: str | None = None
+    dry_run: bool = False
+
+    def __post_init__(self) -> None:
+        if self.budget is not None and not _is_count(self.budget):
+            raise InputError(f"--budget must be a whole number, at least 1, not {self.budget}.")
+
+
+def _is_count(number: float) -> bool:
+    return not isinstance(number, bool) and 1 <= number <= LARGEST_BUDGET and number == int(number)

@@ -7,9 +7,11 @@ import typer
 
 from feasilab.service.cli import (
     compare,
+    exchange,
     init,
     manage,
     offer,
+    present,
     queueing,
     show,
     sql,
@@ -47,6 +49,10 @@ COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
     "Read results": {
         "compare": compare.compare,
         "rank": compare.rank,
+        "plot": present.plot,
+        "report": present.report,
+        "export": exchange.export,
+        "import": exchange.import_results,
         "sql": sql.sql,
         "ui": tracking.ui,
     },

@@ -80,7 +80,7 @@ def curves(connection: Connection, group_ids: Sequence[int]) -> Batches:
 
 
 def documents(connection: Connection, group_ids: Sequence[int], name: str) -> dict[int, str | None]:
-    """A JSON column by run id: targets, checkpoints or best_x."""
+    """A JSON column by run id: targets, checkpoints, point or best_x."""
     holder = results if name in results.c else result_details
     query = select(runs.c.id, holder.c[name]).join_from(runs, holder)
     batches = _batches(connection, query, runs.c.group_id, group_ids)
@@ -109,10 +109,21 @@ def run_rows(connection: Connection, group_ids: Sequence[int], columns: Sequence
     """These columns of the view `run_results`, whatever the runs' status."""
     flags = ("feasible", "success", "imported")
     view = table("run_results", *(column(c, Boolean if c in flags else None) for c in columns))
+    # JSON comes from the tables, as it was stored: PostgreSQL's view would spell it anew.
+    stored = {"settings": run_groups.c.settings, "best_x": result_details.c.best_x}
     query = (
-        select(view).join(runs, runs.c.id == view.c.run_id).order_by(runs.c.group_id, runs.c.seed)
+        select(*(stored.get(name, view.c[name]) for name in columns))
+        .select_from(runs.join(run_groups).outerjoin(result_details))
+        .join(view, runs.c.id == view.c.run_id)
+        .order_by(runs.c.group_id, runs.c.seed)
     )
     return _batches(connection, query, runs.c.group_id, group_ids)
+
+
+def allow_pauses(connection: Connection) -> None:
+    """Let this transaction, which locks no row, stand idle for as long as it likes."""
+    if connection.dialect.name != "sqlite":
+        connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
 
 
 def curve_rows(connection: Connection, group_ids: Sequence[int]) -> Batches:

@@ -1,0 +1,85 @@
+"""The commands that take runs out of a study and bring others in: `export` and `import`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from feasilab.problems.errors import InputError
+from feasilab.service.analysis.options import ExportFormat, ImportOptions
+from feasilab.service.cli.compare import MethodFilter, ProblemFilter, Studies, print_sheet
+from feasilab.service.cli.options import DbOption, PluginsOption, open_lab, say
+from feasilab.service.cli.output import Format, FormatOption
+
+
+def export(
+    studies: Studies,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A file, in place of stdout.")
+    ] = None,
+    curves: Annotated[
+        bool, typer.Option("--curves", help="Write the points of the curves, not the runs.")
+    ] = False,
+    format: Annotated[
+        ExportFormat | None,
+        typer.Option(case_sensitive=False, help="By default that of the file's name, else csv."),
+    ] = None,
+    problems: ProblemFilter = None,
+    methods: MethodFilter = None,
+    db: DbOption = None,
+) -> None:
+    """Write runs or their curves as CSV, JSON or Parquet.
+
+    \b
+    Examples:
+      feasilab export demo > runs.csv
+      feasilab export demo --curves -o curves.parquet
+    """
+    if format is ExportFormat.parquet and output is None and sys.stdout.isatty():
+        raise InputError("Parquet is not text. Name a file with -o.")
+    with open_lab(db) as lab:
+        file = output or sys.stdout.buffer
+        lab.export(studies, file, curves=curves, format=format, problems=problems, methods=methods)
+    if output:
+        say(f"Wrote {output}.")
+
+
+def import_results(
+    file: Annotated[Path, typer.Argument(help="A CSV file with a row for each run.")],
+    study: Annotated[str, typer.Option("--study", "-s", help="The study to add to, or to begin.")],
+    problem: Annotated[
+        str | None, typer.Option("--problem", "-p", help="If the file has no such column.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option("--method", "-m", help="If the file has no such column.")
+    ] = None,
+    budget: Annotated[int | None, typer.Option(help="If the file has no such column.")] = None,
+    decimal: Annotated[
+        str | None, typer.Option(help='"." or ",", if the numbers do not show which.')
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="A code page such as cp1250. Unicode is detected.")
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Check, and add nothing.")] = False,
+    format: FormatOption = Format.table,
+    plugins: PluginsOption = None,
+    db: DbOption = None,
+) -> None:
+    """Add an outside solver's runs from CSV, to stand in the same tables.
+
+    \b
+    Columns: problem, method, seed, best_f, violation or feasible, budget or evaluations.
+    Optional: evaluations_to_success, seconds, best_x.
+
+    \b
+    Examples:
+      feasilab import rival.csv -s demo
+      feasilab import matlab.csv -s demo -m fmincon --budget 50000 --dry-run
+    """
+    from feasilab.service.analysis import importing
+
+    options = ImportOptions(problem, method, budget, decimal, encoding, dry_run)
+    with open_lab(db, plugins) as lab:
+        lab.load()
+        print_sheet(importing.import_results(lab.database, file, study, options), format)

@@ -1,0 +1,116 @@
+"""The commands that make something to look at: `plot` and `report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from feasilab.service.analysis.files import default_name
+from feasilab.service.analysis.options import ALPHA, OFFSPRING, TRIALS, PlotKind
+from feasilab.service.cli.compare import (
+    AlphaOption,
+    AtOption,
+    BaselineOption,
+    MethodFilter,
+    ProblemFilter,
+    Studies,
+    TargetOption,
+)
+from feasilab.service.cli.options import DbOption, PluginsOption, open_lab
+
+_PLANE = "Two variables: region and progress"
+
+
+def plot(
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="STUDY...", help="One or several. A progress map needs none."),
+    ] = None,
+    kind: Annotated[
+        PlotKind,
+        typer.Option(
+            "--kind", "-k", case_sensitive=False, metavar="KIND", help=f"{', '.join(PlotKind)}."
+        ),
+    ] = PlotKind.convergence,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="A .png, .svg or .pdf. By default STUDY-KIND.png."),
+    ] = None,
+    problems: ProblemFilter = None,
+    methods: MethodFilter = None,
+    at: AtOption = None,
+    target: TargetOption = None,
+    alpha: AlphaOption = ALPHA,
+    setting: Annotated[
+        str | None, typer.Option(help="The setting of a sweep, if the study has several.")
+    ] = None,
+    window: Annotated[
+        str | None,
+        typer.Option(help="The part to show, as in 14..16,0..3.", rich_help_panel=_PLANE),
+    ] = None,
+    sigma: Annotated[
+        float | None,
+        typer.Option(help="The step size. By default 2.5% of each side.", rich_help_panel=_PLANE),
+    ] = None,
+    offspring: Annotated[
+        int, typer.Option(help="Children of each parent.", rich_help_panel=_PLANE)
+    ] = OFFSPRING,
+    trials: Annotated[
+        int, typer.Option(help="Experiments at each point.", rich_help_panel=_PLANE)
+    ] = TRIALS,
+    plugins: PluginsOption = None,
+    db: DbOption = None,
+) -> None:
+    """Draw a plot to PNG, SVG or PDF, and print its path.
+
+    \b
+    Examples:
+      feasilab plot demo -p g06,g07 -o convergence.pdf
+      feasilab plot demo --kind critical-difference
+      feasilab plot --kind progress -p g11 -m stochastic-ranking -m over-penalty
+    """
+    output = output or default_name(studies or (), f"{kind}.png")
+    with open_lab(db, plugins) as lab:
+        lab.plot(
+            studies,
+            kind,
+            output,
+            problems=problems,
+            methods=methods,
+            at=at,
+            target=target,
+            alpha=alpha,
+            setting=setting,
+            window=window,
+            sigma=sigma,
+            offspring=offspring,
+            trials=trials,
+        )
+    print(output)
+
+
+def report(
+    studies: Studies,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="By default STUDY-report.html.")
+    ] = None,
+    problems: ProblemFilter = None,
+    methods: MethodFilter = None,
+    baseline: BaselineOption = None,
+    alpha: AlphaOption = ALPHA,
+    plugins: PluginsOption = None,
+    db: DbOption = None,
+) -> None:
+    """Write one HTML page with the finding, tables, plots, settings and references.
+
+    \b
+    Examples:
+      feasilab report demo -o report.html
+      feasilab report demo older --baseline deb -p classic
+    """
+    with open_lab(db, plugins) as lab:
+        print(
+            lab.report(
+                studies, output, problems=problems, methods=methods, baseline=baseline, alpha=alpha
+            )
+        )
