@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ from feasilab.problems.box import finite, make_box
 from feasilab.problems.errors import InputError
 from feasilab.problems.fingerprints import digest
 from feasilab.problems.formula import Formula
-from feasilab.problems.formula_compiler import evaluator
+from feasilab.problems.formula_compiler import evaluator, values_at
 from feasilab.problems.formula_parser import NAME, Parser, plain_name, tokens
 from feasilab.problems.keys import at, checked_table, field, of_kind
 from feasilab.problems.problem import Problem
@@ -71,6 +72,9 @@ def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
         soft={j: each.weight for j, each in enumerate(constraints) if each.weight},
         description=field(table, "description", str, ""),
     )
+    named = {key: terms[plain_name(key)] for key in table.get("let", {})}
+    varying = {key: term for key, term in named.items() if formula.constant(term) is None}
+    problem.terms = partial(values_at, formula, varying)
     # Lists, since a database may reorder the keys of JSON, and the order of these matters.
     problem.definition = {**table, "variables": variables, "subject_to": list(rules.values())}
     mathematics = [problem.variables, len(g), formula.digest([objective, *g, *h])]
@@ -119,6 +123,11 @@ def _variables(given: Any, formula: Formula, terms: dict[str, int]) -> list[dict
 
 def _variable(name: str, entry: Any) -> dict[str, Any]:
     table = entry if isinstance(entry, dict) else {"range": entry}
+    if table.keys() & {"values", "choices", "options"}:
+        raise InputError(
+            "for a list of sizes, use n = { range = [1, 3], integer = true }, "
+            f'and under let: {name} = "pick(n, 0.8, 1, 1.25)"'
+        )
     limits = checked_table(table, ("name", "range", "integer", "step")).get("range")
     if not isinstance(limits, list | tuple) or len(limits) != 2:
         raise InputError("give [lower, upper], or { range = [lower, upper], integer = true }.")

@@ -21,6 +21,18 @@ def _numpy(name: str, arguments: int = 1) -> Operation:
     return Operation(arguments, getattr(np, name), f"np.{name}({', '.join(['{}'] * arguments)})")
 
 
+def _choice(sign: str, holds: np.ufunc) -> Operation:
+    """Of (difference, then, otherwise). Where the condition is undefined, so is the result."""
+
+    def compute(difference: Any, then: Any, otherwise: Any) -> Any:
+        chosen = np.where(holds(difference, 0), then, otherwise)
+        return np.where(np.isnan(difference), np.nan, chosen)
+
+    return Operation(
+        3, compute, f"{{1}} if {{0}} {sign} 0 else {{2}} if {{0}} == {{0}} else np.nan"
+    )
+
+
 _AS_IN_NUMPY = (
     *("sqrt", "cbrt", "exp", "log", "log2", "log10", "abs", "sign", "floor", "ceil"),
     *("sin", "cos", "tan", "sinh", "cosh", "tanh", "radians", "degrees"),
@@ -43,6 +55,10 @@ OPERATIONS = {
     "*": Operation(2, np.multiply, "{} * {}"),
     "/": Operation(2, np.divide, "{} / {}"),
     "negate": Operation(1, np.negative, "-{}"),
+    "undefined": Operation(1, lambda value: value * np.nan, "{} * np.nan"),
+    "if <": _choice("<", np.less),
+    "if <=": _choice("<=", np.less_equal),
+    "if ==": _choice("==", np.equal),
 }
 
 

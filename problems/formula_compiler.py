@@ -4,11 +4,12 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -29,22 +30,32 @@ def evaluator(formula: Formula, f: int, g: Sequence[int], h: Sequence[int]) -> C
     return Compiled(partial(_interpret, formula, (f, *g, *h)), (len(g), len(h)))
 
 
+def values_at(formula: Formula, terms: Mapping[str, int], x: Vector) -> dict[str, float]:
+    """Some named terms at one point."""
+    values = _step_values(formula, x)
+    return {name: float(values[term]) for name, term in terms.items()}
+
+
 def _interpret(
     formula: Formula, outputs: Sequence[int], points: Matrix, f: Vector, g: Matrix, h: Matrix
 ) -> None:
     """One NumPy call for each step, on few enough rows that all the steps fit in memory."""
     for start in range(0, len(points), ROWS_AT_ONCE):
         rows = slice(start, start + ROWS_AT_ONCE)
-        columns = points[rows].T.copy()
-        values: list[Vector | float] = []
-        with np.errstate(all="ignore"):
-            for operation, inputs, value in formula.steps:
-                if inputs:
-                    values.append(OPERATIONS[operation].compute(*[values[each] for each in inputs]))
-                else:
-                    values.append(value if operation == "number" else columns[int(value)])
+        values = _step_values(formula, points[rows].T.copy())
         for column, term in zip((f[rows], *g[rows].T, *h[rows].T), outputs, strict=True):
             column[:] = values[term]
+
+
+def _step_values(formula: Formula, variables: Matrix | Vector) -> list[Any]:
+    values: list[Any] = []
+    with np.errstate(all="ignore"):
+        for operation, inputs, value in formula.steps:
+            if inputs:
+                values.append(OPERATIONS[operation].compute(*[values[each] for each in inputs]))
+            else:
+                values.append(value if operation == "number" else variables[int(value)])
+    return values
 
 
 class CompiledFormula(Compiled):

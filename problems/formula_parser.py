@@ -5,6 +5,7 @@ sum      = product (("+" | "-") product)*
 product  = signed (("*" | "/") signed)*
 signed   = ("+" | "-" | "√") signed | atom superscript? ("^" signed)?
 atom     = number | name | function "(" sum ("," sum)* ")" | "(" sum ")"
+         | "if" "(" sum ("<" | "<=" | ">" | ">=" | "==") sum "," sum "," sum ")"
 """
 
 import math
@@ -33,12 +34,14 @@ _TOKEN = re.compile(
 # One character for one, so that positions stay true. The last three are invisible.
 _PLAIN = str.maketrans("−–—‐‑×·⋅∗÷∕\u200b\u2060\ufeff", "-----****//   ")
 _SIGNS = {
-    **dict.fromkeys(("<", "=<", "≤", "≦", "⩽"), "<="),
-    **dict.fromkeys((">", "=>", "≥", "≧", "⩾"), ">="),
+    **dict.fromkeys(("=<", "≤", "≦", "⩽"), "<="),
+    **dict.fromkeys(("=>", "≥", "≧", "⩾"), ">="),
     "=": "==",
     "**": "^",
 }
-_RELATIONS = ("<=", ">=", "==")
+# A constraint cannot be strict, since the best point would not exist. A condition can.
+_RELATIONS = {"<": "<=", "<=": "<=", ">": ">=", ">=": ">=", "==": "=="}
+_IF = "Write if(a < b, value, other_value)."
 
 
 class Token(NamedTuple):
@@ -94,7 +97,7 @@ class Parser:
             texts.append(" ".join(self._text[start : self._next.start].split()))
             if self._next.text not in _RELATIONS:
                 break
-            signs.append(self._take().text)
+            signs.append(_RELATIONS[self._take().text])
         self._expect("")
         self._check_chain(terms, signs)
         return [
@@ -154,6 +157,8 @@ class Parser:
             return self._number()
         if self._next.kind == "name":
             return self._named(self._take().text)
+        if self._next.text == "|":
+            raise self._unexpected("For a magnitude, write abs(...).")
         if not self._accept("("):
             raise self._unexpected("Expected a number, a name or (.")
         term = self._sum()
@@ -168,7 +173,9 @@ class Parser:
 
     def _named(self, name: str) -> int:
         function = _ALIASES.get(name, name)
-        if function in FUNCTIONS and self._accept("("):
+        if function == "if" and self._accept("("):
+            return self._condition()
+        if function in (*FUNCTIONS, "pick") and self._accept("("):
             return self._call(function)
         if name in self._names:
             return self._names[name]
@@ -177,7 +184,7 @@ class Parser:
         if function in FUNCTIONS:
             raise InputError(f"{name} is a function: write {name}(...).")
         if self._next.text == "(":
-            raise unknown("function", name, [*FUNCTIONS, *_ALIASES])
+            raise unknown("function", name, [*FUNCTIONS, *_ALIASES, "if", "pick"])
         raise unknown("name", name, [*self._names, "pi"])
 
     def _call(self, function: str) -> int:
@@ -185,6 +192,8 @@ class Parser:
         while self._accept(","):
             inputs.append(self._sum())
         self._expect(")")
+        if function == "pick":
+            return self._pick(inputs[0], inputs[1:])
         wanted = FUNCTIONS[function].arguments
         if function in ("min", "max") and len(inputs) > wanted:
             return reduce(lambda a, b: self._formula.apply(function, a, b), inputs)
@@ -192,6 +201,35 @@ class Parser:
             plural = "s" * (wanted > 1)
             raise InputError(f"{function} takes {wanted} argument{plural}, not {len(inputs)}.")
         return self._formula.apply(function, *inputs)
+
+    def _condition(self) -> int:
+        left = self._sum()
+        if self._next.text not in _RELATIONS:
+            raise self._unexpected(_IF)
+        sign, right = self._take().text, self._sum()
+        difference = self._formula.apply("-", *((right, left) if ">" in sign else (left, right)))
+        branches = []
+        for _ in range(2):
+            if not self._accept(","):
+                raise self._unexpected(_IF)
+            branches.append(self._sum())
+        self._expect(")")
+        return self._formula.apply(f"if {sign.replace('>', '<')}", difference, *branches)
+
+    def _pick(self, position: int, choices: list[int]) -> int:
+        """The choice at a position counted from 1. At any other position it is undefined."""
+        if len(choices) < 2:
+            raise InputError("pick takes a position and its choices, as in pick(n, 0.8, 1, 1.25).")
+        formula = self._formula
+        if (fixed := formula.constant(position)) is not None:
+            if fixed not in range(1, len(choices) + 1):
+                raise InputError(f"pick has choices 1 to {len(choices)}, and none at {fixed:g}.")
+            return choices[int(fixed) - 1]
+        term = formula.apply("undefined", position)
+        for number, choice in enumerate(choices, 1):
+            difference = formula.apply("-", position, formula.number(number))
+            term = formula.apply("if ==", difference, choice, term)
+        return term
 
     def _take(self) -> Token:
         token, self._next = self._next, next(self._tokens, self._next)

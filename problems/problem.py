@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -49,6 +49,8 @@ class Problem:
 
     #: For a problem written as mathematics, what `from_definition` rebuilds it from.
     definition: dict[str, Any] | None = None
+    #: For such a problem, x -> the value of each named term that depends on x.
+    terms: Callable[[Vector], dict[str, float]] | None = None
 
     def __init__(
         self,
@@ -147,8 +149,10 @@ class Problem:
         f = objective
         if isinstance(self._evaluator, Softened):
             f = self._evaluator.fold(objective, g, h)[0]
+        terms = self.terms(points[0]) if self.terms else {}
         return {
             "variables": dict(zip(self.variables, points[0].tolist(), strict=True)),
+            "terms": {name: _finite_or_none(value) for name, value in terms.items()},
             "f": _finite_or_none(f.item()),
             "objective": _finite_or_none(objective.item()),
             "constraints": self._describe_constraints(g[0], h[0]),

@@ -75,6 +75,40 @@ def test_relations_as_people_type_them():
     assert (g.tolist(), h.tolist()) == ([[-1, -5, 5, -6, -1]], [[-3, -1]])
 
 
+@pytest.mark.parametrize("make", [build, interpreted])
+def test_conditions_and_tables(make):
+    terms = [f"if(x {sign} 2, 1, 0)" for sign in ("<", "≤", ">", ">=", "=")]
+    terms += ["if(x > 2, sqrt(x - 3), -y)", "if(sqrt(x - 2) < 1, 1, 0)", "pick(x, 80, y)"]
+    terms += ["pick(2, 0, y) + if(1 < 2, 1, 0)"]
+    _, g, _ = make(subject_to=[f"{term} <= 0" for term in terms]).evaluate([[1, 5], [2, 5], [3, 5]])
+    expected = [
+        [1, 1, 0, 0, 0, -5, math.nan, 80, 6],
+        [0, 1, 0, 1, 1, -5, 1, 5, 6],
+        [0, 0, 1, 1, 0, 0, 0, math.nan, 6],
+    ]
+    assert_allclose(g, expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("if(x, 1, 2)", r"Write if\(a < b"),
+        ("if(x < 1, 2)", r"Write if\(a < b"),
+        ("pick(3, x, y)", "none at 3"),
+        ("pick(x)", "its choices"),
+        ("|x|", "write abs"),
+    ],
+)
+def test_a_wrong_condition_or_table_is_refused_with_advice(text, advice):
+    with pytest.raises(InputError, match=advice):
+        build(text)
+
+
+def test_a_point_is_described_with_the_named_terms_that_vary():
+    problem = interpreted(let={"load": 4, "\u00b5": "load * y", "root": "sqrt(-y)"})
+    assert problem.describe([2, 3])["terms"] == {"\u00b5": 12, "root": None}
+
+
 def test_greek_and_python_words_are_plain_names():
     names = ["σ", "\u00b5", "lambda", "np", "e"]
     problem = interpreted("σ + μ + lambda + np + e", variables={n: [0, 9] for n in names})

@@ -153,6 +153,7 @@ def test_soft_constraints_worsen_the_objective_and_leave_g_and_h(maximize, f):
 def test_a_point_is_described_in_the_users_terms():
     assert json.loads(json.dumps(soft_problem().describe([3, 4]))) == {
         "variables": {"a": 3, "b": 4},
+        "terms": {},
         "f": 113,
         "objective": 3,
         "constraints": [
