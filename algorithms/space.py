@@ -1,12 +1,13 @@
 """The box that is searched: all that a method may know of a problem before evaluating it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,18 @@ class Space:
     def width(self) -> Vector:
         return self.upper - self.lower
 
+    @cached_property
+    def _repeated_bounds(self) -> Matrix:
+        """Both bounds over many rows, since a long flat loop vectorises and a short one does not."""
+        return np.tile([self.lower, self.upper], max(1, 256 // self.dimension)).astype(np.float64)
+
     def confine(self, points: Matrix) -> Matrix:
         """A copy of `points` inside the box. A NaN goes to the lower bound."""
         points = np.ascontiguousarray(points, np.float64)
         if points.ndim != 2 or points.shape[1] != len(self.lower):
             raise ValueError(f"expected points of shape (N, {self.dimension}), got {points.shape}")
         inside = np.empty(points.shape)
-        _confine(points, self.lower, self.upper, inside)
+        _confine(points, self._repeated_bounds, inside)
         return inside
 
     def snap(self, points: Matrix) -> Matrix:
@@ -54,12 +60,15 @@ class Space:
         return snapped
 
 
-@jit
-def _confine(points: Matrix, lower: Vector, upper: Vector, inside: Matrix) -> None:
-    for i in range(points.shape[0]):
-        for j in range(points.shape[1]):
-            value = points[i, j] if points[i, j] >= lower[j] else lower[j]
-            inside[i, j] = value if value <= upper[j] else upper[j]
+@jit_in_place
+def _confine(points: Matrix, bounds: Matrix, inside: Matrix) -> None:
+    lower, upper = bounds[0], bounds[1]
+    values, kept = points.reshape(points.size), inside.reshape(points.size)
+    for start in range(0, len(values), len(lower)):
+        some, out = values[start : start + len(lower)], kept[start : start + len(lower)]
+        for k in range(len(some)):
+            value = some[k] if some[k] >= lower[k] else lower[k]
+            out[k] = value if value <= upper[k] else upper[k]
 
 
 @jit

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from feasilab.algorithms.draws import State, below, uniform
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit_in_place
 
 Words = NDArray[np.int64]
 
@@ -18,7 +18,7 @@ MAX_BITS = 48
 """Beyond this, a 64-bit float no longer tells one word from the next."""
 
 
-@jit
+@jit_in_place
 def encode(x: Matrix, lower: Vector, upper: Vector, bits: int, gray: bool, words: Words) -> None:
     """Fill in the word of the nearest of 2^bits evenly spaced values, from lower to upper."""
     top = (1 << bits) - 1
@@ -29,7 +29,7 @@ def encode(x: Matrix, lower: Vector, upper: Vector, bits: int, gray: bool, words
             words[i, j] = level ^ (level >> 1) if gray else level
 
 
-@jit
+@jit_in_place
 def decode(words: Words, lower: Vector, upper: Vector, bits: int, gray: bool, x: Matrix) -> None:
     top = (1 << bits) - 1
     for j in range(x.shape[1]):
@@ -43,7 +43,7 @@ def decode(words: Words, lower: Vector, upper: Vector, bits: int, gray: bool, x:
             x[i, j] = upper[j] if level == top else lower[j] + level * step
 
 
-@jit
+@jit_in_place
 def swap_tails(words: Words, row: int, cut: int, bits: int) -> None:
     """Rows `row` and `row + 1` keep their first `cut` bits, and exchange the rest."""
     first = cut // bits
@@ -54,7 +54,7 @@ def swap_tails(words: Words, row: int, cut: int, bits: int) -> None:
         words[row + 1, j] ^= differing
 
 
-@jit
+@jit_in_place
 def one_point(words: Words, bits: int, rate: float, state: State) -> None:
     """Cross rows 0 and 1, 2 and 3, and so on, each pair with probability `rate`."""
     for row in range(0, len(words) - 1, 2):
@@ -62,7 +62,7 @@ def one_point(words: Words, bits: int, rate: float, state: State) -> None:
             swap_tails(words, row, 1 + below(state, words.shape[1] * bits - 1), bits)
 
 
-@jit
+@jit_in_place
 def flip(words: Words, bits: int, rate: float, tilt: float, state: State) -> None:
     """Flip each bit with probability `rate` on average.
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feasilab.problems.arrays import Indices, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 Stack = NDArray[np.float64]
 """An array of three dimensions."""
@@ -30,92 +30,102 @@ AIMED_ROUNDS = 16
 
 # The three samples that a bracket keeps: its two ends, and one more to fit the parabola.
 _INSIDE, _OUTSIDE, _THIRD = 0, 1, 2
+# Where a bracket lies, and which end of which piece it seeks: 2 × piece, plus 1 for the last t.
+_SEGMENT, _CELL, _END = 0, 1, 2
 
 
-def feasible_pieces(probe: Probe, origin: Vector, spans: Matrix, knots: Matrix) -> Stack:
-    """For each segment origin + t·span and each of its cells, the first and last feasible t.
+def feasible_pieces(
+    probe: Probe, origin: Vector, spans: Matrix, knots: Matrix
+) -> tuple[Matrix, Indices]:
+    """The first and last t of each feasible piece of the segments origin + t·span.
 
-    `knots` has a row of rising t for each segment. A cell with no such t has last <= first.
+    `knots` has a row of rising t for each segment. The second array says where each segment's
+    pieces start: those of segment i are the rows from starts[i] up to starts[i + 1]. A piece whose
+    last t is not above its first is empty.
     """
-    points = np.empty((knots.size, len(origin)))
-    place(origin, spans, knots, points)
-    values = probe(points)
-    pieces = np.empty((len(knots), knots.shape[1] - 1, 2))
-    # A bracket is named by the place of its crossing in `pieces`, flattened.
-    brackets = np.empty(pieces.size, np.int64)
-    count = _classify(values, knots, pieces, brackets)
-    times, samples = np.empty((count, 3)), np.empty((count, 3, values.shape[1]))
+    values = probe(place(origin, spans, knots))
+    values = values.reshape(*knots.shape, values.shape[1])
+    pieces, starts = np.empty((knots.size, 2)), np.empty(len(knots) + 1, np.int64)
+    brackets = np.empty((2 * knots.size, 3), np.int64)
+    count = _classify(values, knots, pieces, starts, brackets)
+    times, samples = np.empty((count, 3)), np.empty((count, 3, values.shape[2]))
     _open(values, knots, brackets, times, samples)
     pairs, points = np.empty((count, 2)), np.empty((2 * count, len(origin)))
     rounds = 0
     while count:
         rounds += 1
-        aimed = rounds <= AIMED_ROUNDS
-        _aim(origin, spans, pieces[0].size, brackets, count, times, samples, aimed, pairs, points)
-        count = _narrow(probe(points[: 2 * count]), pairs, brackets, times, samples, pieces.ravel())
-    return pieces
+        _aim(origin, spans, brackets, count, times, samples, rounds <= AIMED_ROUNDS, pairs, points)
+        count = _narrow(probe(points[: 2 * count]), pairs, brackets, times, samples, pieces)
+    return pieces, starts
 
 
 @jit
-def place(origin: Vector, spans: Matrix, times: Matrix, points: Matrix) -> None:
-    """Fill in origin + t·span for each span, and each t in its row of `times`."""
-    row = 0
-    for i in range(times.shape[0]):
-        for k in range(times.shape[1]):
-            t = times[i, k]
-            for j in range(len(origin)):
-                points[row, j] = origin[j] + t * spans[i, j]
-            row += 1
+def place(origin: Vector, spans: Matrix, times: Matrix) -> Matrix:
+    """The points origin + t·span for each span, and each t in its row of `times`."""
+    segments, count = times.shape
+    points = np.empty((segments, count, len(origin)))
+    for i in range(segments):
+        # There are usually more knots than variables, and the longer loop is best inside.
+        for j in range(len(origin)):
+            start, span = origin[j], spans[i, j]
+            for k in range(count):
+                points[i, k, j] = start + times[i, k] * span
+    return points.reshape(segments * count, len(origin))
 
 
-@jit
-def _classify(values: Matrix, knots: Matrix, pieces: Stack, brackets: Indices) -> int:
-    """Mark each cell as lost or whole, list the crossings inside the latter, and count those."""
-    count, cells = 0, knots.shape[1] - 1
-    blocker = 0
+@jit_in_place
+def _classify(
+    values: Stack, knots: Matrix, pieces: Matrix, starts: Indices, brackets: Indices
+) -> int:
+    """Join the cells that are not lost into pieces. List the crossings in them, and count those."""
+    found = count = 0
+    blocker = np.uint64(0)
     for i in range(len(knots)):
-        for k in range(cells):
-            row = i * (cells + 1) + k
-            pieces[i, k, 0] = pieces[i, k, 1] = knots[i, k]
-            # The constraint that lost the last cell nearly always loses this one too.
-            if values.shape[1] and values[row, blocker] > 0 and values[row + 1, blocker] > 0:
-                continue
-            enters = leaves = lost = False
-            for j in range(values.shape[1]):
-                before, after = not values[row, j] <= 0, not values[row + 1, j] <= 0
-                if before and after:
-                    lost, blocker = True, j
-                    break
-                enters, leaves = enters | before, leaves | after
-            if lost:
-                continue
-            pieces[i, k, 1] = knots[i, k + 1]
+        starts[i], fails = found, False
+        for j in range(values.shape[2]):
+            fails |= not values[i, 0, j] <= 0
+        for k in range(knots.shape[1] - 1):
+            enters = fails
             if enters:
-                brackets[count] = 2 * (i * cells + k)
+                # The constraint that lost the last cell nearly always loses this one too.
+                if values[i, k, blocker] > 0 and values[i, k + 1, blocker] > 0:
+                    continue
+                lost = False
+                for j in range(values.shape[2]):
+                    if not (values[i, k, j] <= 0 or values[i, k + 1, j] <= 0):
+                        lost, blocker = True, np.uint64(j)
+                        break
+                if lost:
+                    continue
+            fails = False
+            for j in range(values.shape[2]):
+                fails |= not values[i, k + 1, j] <= 0
+            if enters or k == 0:
+                pieces[found, 0] = knots[i, k]
+                found += 1
+            pieces[found - 1, 1] = knots[i, k + 1]
+            for leaves in range(1 - enters, 1 + fails):
+                brackets[count, _SEGMENT], brackets[count, _CELL] = i, k
+                brackets[count, _END] = 2 * (found - 1) + leaves
                 count += 1
-            if leaves:
-                brackets[count] = 2 * (i * cells + k) + 1
-                count += 1
+    starts[len(knots)] = found
     return count
 
 
-@jit
-def _open(values: Matrix, knots: Matrix, brackets: Indices, times: Matrix, samples: Stack) -> None:
+@jit_in_place
+def _open(values: Stack, knots: Matrix, brackets: Indices, times: Matrix, samples: Stack) -> None:
     """Start each bracket from the knots of its cell and a neighbouring one."""
-    cells = knots.shape[1] - 1
     for b in range(len(times)):
-        cell, leaves = brackets[b] >> 1, brackets[b] & 1
-        i = cell // cells
-        k = cell - i * cells
-        third = k - 1 if k > 0 else min(2, cells)
+        i, k, leaves = brackets[b, _SEGMENT], brackets[b, _CELL], brackets[b, _END] & 1
+        third = k - 1 if k > 0 else min(2, knots.shape[1] - 1)
         for slot in range(3):
             knot = k + 1 - leaves if slot == _INSIDE else k + leaves if slot == _OUTSIDE else third
             times[b, slot] = knots[i, knot]
-            for j in range(values.shape[1]):
-                samples[b, slot, j] = values[i * (cells + 1) + knot, j]
+            for j in range(values.shape[2]):
+                samples[b, slot, j] = values[i, knot, j]
 
 
-@jit
+@jit_in_place
 def parabola_root(at_0: float, at_1: float, u: float, at_u: float) -> float:
     """Where in [0, 1] the parabola through three values rises through 0, given at_0 <= 0 < at_1."""
     rise = at_1 - at_0
@@ -129,11 +139,10 @@ def parabola_root(at_0: float, at_1: float, u: float, at_u: float) -> float:
     return min(max(root, 0.0), 1.0) if abs(root) < math.inf else 0.5
 
 
-@jit
+@jit_in_place
 def _aim(
     origin: Vector,
     spans: Matrix,
-    per_segment: int,
     brackets: Indices,
     count: int,
     times: Matrix,
@@ -157,17 +166,17 @@ def _aim(
             share = min(max(share, margin), 1 - margin)
         inner, outer = inside + (share - margin) * width, inside + (share + margin) * width
         pairs[b, 0], pairs[b, 1] = inner, outer
-        i = brackets[b] // per_segment
+        i = brackets[b, _SEGMENT]
         for j in range(len(origin)):
             points[2 * b, j] = origin[j] + inner * spans[i, j]
             points[2 * b + 1, j] = origin[j] + outer * spans[i, j]
 
 
-@jit
+@jit_in_place
 def _narrow(
-    values: Matrix, pairs: Matrix, brackets: Indices, times: Matrix, samples: Stack, ends: Vector
+    values: Matrix, pairs: Matrix, brackets: Indices, times: Matrix, samples: Stack, pieces: Matrix
 ) -> int:
-    """Shrink each bracket. Write the closed ones to `ends`, and move the others to the front."""
+    """Shrink each bracket. Write the closed ones to `pieces`, and move the rest to the front."""
     kept = 0
     for b in range(len(values) // 2):
         # Constraints that fail at the inner end belong to the cell's other crossing.
@@ -180,10 +189,10 @@ def _narrow(
         chosen = (0, 1, 2) if inner_fails else (1, 2, 0) if outer_fails else (2, 3, 1)
         at = (times[b, _INSIDE], pairs[b, 0], pairs[b, 1], times[b, _OUTSIDE])
         if abs(at[chosen[1]] - at[chosen[0]]) <= PRECISION:
-            ends[brackets[b]] = at[chosen[0]]
+            pieces[brackets[b, _END] >> 1, brackets[b, _END] & 1] = at[chosen[0]]
             continue
-        brackets[kept] = brackets[b]
         for slot in range(3):
+            brackets[kept, slot] = brackets[b, slot]
             times[kept, slot] = at[chosen[slot]]
         for j in range(values.shape[1]):
             inside, outside = samples[b, _INSIDE, j], samples[b, _OUTSIDE, j]

@@ -12,7 +12,7 @@ from feasilab.algorithms.operators.differential import rand_1
 from feasilab.algorithms.operators.homomorphous import BATCH_VALUES, mark_infeasible
 from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Mask, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit_in_place
 
 if TYPE_CHECKING:
     from feasilab.algorithms.search import Search
@@ -30,7 +30,7 @@ def as_inequalities(g: Matrix, h: Matrix, tolerance: float) -> Matrix:
     return values
 
 
-@jit
+@jit_in_place
 def _fill_inequalities(g: Matrix, h: Matrix, tolerance: float, values: Matrix) -> None:
     first = g.shape[1]
     for i in range(len(values)):

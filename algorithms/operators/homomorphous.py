@@ -6,10 +6,10 @@ the box, by its direction, and a share of that segment's feasible length, by max
 
 import numpy as np
 
-from feasilab.algorithms.operators.crossings import Probe, Stack, feasible_pieces, place
+from feasilab.algorithms.operators.crossings import Probe, feasible_pieces, place
 from feasilab.algorithms.space import Space
-from feasilab.problems.arrays import Mask, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
+from feasilab.problems.jit import jit, jit_in_place
 
 BATCH_VALUES = 1 << 16
 """Coordinates in one probe. More would leave the processor's cache, and gain nothing."""
@@ -65,10 +65,8 @@ class Homomorphism:
         room = np.where(away > 0, box.upper, box.lower) - self.reference
         times = _ratio(away, room).max(axis=1, keepdims=True)
         spans = _ratio(away, times)
-        pieces = feasible_pieces(self._probe, self.reference, spans, self._knots[: len(points)])
-        lengths = np.maximum(pieces[..., 1] - pieces[..., 0], 0)
-        passed = np.clip(times - pieces[..., 0], 0, lengths)
-        shares = _ratio(passed.sum(axis=1), lengths.sum(axis=1))  # their δ(t)
+        knots = self._knots[: len(points)]
+        shares = unglue(*feasible_pieces(self._probe, self.reference, spans, knots), times)
         if self._parallel:
             faces = _ratio(away, np.abs(away).max(axis=1, keepdims=True))
         else:
@@ -77,10 +75,8 @@ class Homomorphism:
         return np.clip(faces * radii[:, None], -1, 1)
 
     def _walk(self, spans: Matrix, shares: Vector, knots: Matrix, refinements: int) -> Matrix:
-        pieces = feasible_pieces(self._probe, self.reference, spans, knots)
-        times, points = np.empty((len(spans), 1)), np.empty(spans.shape)
-        glue(pieces, shares, times)
-        place(self.reference, spans, times, points)
+        times = glue(*feasible_pieces(self._probe, self.reference, spans, knots), shares)
+        points = place(self.reference, spans, times)
         failed = np.empty(len(spans), np.bool_)
         if not mark_infeasible(self._probe(points), failed):
             return points
@@ -99,7 +95,7 @@ def _ratio(above: Matrix, below: Matrix) -> Matrix:
     return np.divide(above, below, out=np.zeros(above.shape), where=below != 0)
 
 
-@jit
+@jit_in_place
 def _segments(
     cube: Matrix,
     lower: Vector,
@@ -132,24 +128,40 @@ def _segments(
 
 
 @jit
-def glue(pieces: Stack, shares: Vector, times: Matrix) -> None:
-    """Their γ: the t that lies a share of the way along a segment's feasible pieces."""
-    for i in range(len(pieces)):
+def glue(pieces: Matrix, starts: Indices, shares: Vector) -> Matrix:
+    """Their γ: a column with the t that lies a share of the way along each segment's pieces."""
+    times = np.zeros((len(shares), 1))
+    for i in range(len(shares)):
         total = 0.0
-        for k in range(pieces.shape[1]):
-            total += max(pieces[i, k, 1] - pieces[i, k, 0], 0.0)
-        left, t = shares[i] * total, 0.0
-        for k in range(pieces.shape[1]):
-            length = pieces[i, k, 1] - pieces[i, k, 0]
+        for k in range(starts[i], starts[i + 1]):
+            total += max(pieces[k, 1] - pieces[k, 0], 0.0)
+        left = shares[i] * total
+        for k in range(starts[i], starts[i + 1]):
+            length = pieces[k, 1] - pieces[k, 0]
             if length > 0:
-                t = min(pieces[i, k, 0] + left, pieces[i, k, 1])
+                times[i, 0] = min(pieces[k, 0] + left, pieces[k, 1])
                 left -= length
                 if left <= 0:
                     break
-        times[i, 0] = t
+    return times
 
 
 @jit
+def unglue(pieces: Matrix, starts: Indices, times: Matrix) -> Vector:
+    """Their δ, the inverse of γ."""
+    shares = np.zeros(len(times))
+    for i in range(len(times)):
+        total = passed = 0.0
+        for k in range(starts[i], starts[i + 1]):
+            length = max(pieces[k, 1] - pieces[k, 0], 0.0)
+            total += length
+            passed += min(max(times[i, 0] - pieces[k, 0], 0.0), length)
+        if total > 0:
+            shares[i] = passed / total
+    return shares
+
+
+@jit_in_place
 def mark_infeasible(values: Matrix, failed: Mask) -> int:
     """Mark the rows with a value above 0 or NaN, and count them."""
     count = 0

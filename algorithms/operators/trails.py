@@ -4,10 +4,10 @@ import math
 
 from feasilab.algorithms.draws import State, below, normal, uniform
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit_in_place
 
 
-@jit
+@jit_in_place
 def recombine(
     x: Matrix,
     trails: Vector,
@@ -26,7 +26,7 @@ def recombine(
             new_x[i, j] = x[first if uniform(state) < 0.5 else second, j]
 
 
-@jit
+@jit_in_place
 def borrow(
     x: Matrix,
     trails: Vector,
@@ -55,7 +55,7 @@ def borrow(
         new_trails[i] = total / draws
 
 
-@jit
+@jit_in_place
 def jitter(x: Matrix, reach: Vector, rate: float, state: State) -> None:
     """Add to each gene, with probability `rate`, a uniform number within ± its `reach`."""
     for i in range(x.shape[0]):
@@ -64,7 +64,7 @@ def jitter(x: Matrix, reach: Vector, rate: float, state: State) -> None:
                 x[i, j] += (2 * uniform(state) - 1) * reach[j]
 
 
-@jit
+@jit_in_place
 def stride(
     x: Matrix,
     paths: Indices,

@@ -6,7 +6,8 @@ _SHARED = {
     "population": 70,
     "count_first": False,
     "bits": 25,
-    "selection": "roulette",
+    "selection": "universal",
+    "scaling": "sigma",
     "mutation_rate": 0.005,
 }
 
