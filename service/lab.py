@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from feasilab.service.lab_analysis import Analysis
 from feasilab.service.lab_core import frame
+from feasilab.service.lab_publications import Publications
 from feasilab.service.lab_runs import Runs
 from feasilab.service.lab_tracking import Tracking
 from feasilab.service.worker.options import DEFAULT_LEASE, WorkOptions
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Lab(Runs, Analysis, Tracking):
+class Lab(Runs, Analysis, Tracking, Publications):
     """A database of studies, with the MLflow that mirrors it. Tables come back as DataFrames."""
 
     def run(

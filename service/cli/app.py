@@ -13,6 +13,7 @@ from feasilab.service.cli import (
     offer,
     present,
     queueing,
+    reproduce,
     show,
     sql,
     status,
@@ -36,6 +37,7 @@ COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
         "run": queueing.run,
         "enqueue": queueing.enqueue,
         "worker": queueing.worker,
+        "reproduce": reproduce.reproduce,
         "init": init.init,
     },
     "Watch and manage": {

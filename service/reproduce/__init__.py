@@ -1,0 +1,1 @@
+"""Runs a publication's experiments, and judges our results against its tables."""

@@ -1,0 +1,94 @@
+"""`reproduce`: a publication's tables beside ours."""
+
+import shlex
+from typing import Annotated, Any
+
+import typer
+
+from feasilab.service.cli.options import (
+    DaskOption,
+    DbOption,
+    JobsOption,
+    LeaseOption,
+    NoMlflowOption,
+    TimeoutOption,
+    counted,
+    open_lab,
+    say,
+)
+from feasilab.service.cli.output import Format, FormatOption, print_table, show
+from feasilab.service.reproduce.published import CITATIONS
+from feasilab.service.worker.options import DEFAULT_LEASE, WorkOptions
+
+
+def reproduce(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help=", ".join(CITATIONS))],
+    tables: Annotated[
+        list[str] | None,
+        typer.Option("--table", "-t", metavar="LIST", help="Only these tables, such as 1.2."),
+    ] = None,
+    problems: Annotated[
+        list[str] | None,
+        typer.Option("--problem", "--problems", "-p", metavar="LIST", help="Only these problems."),
+    ] = None,
+    runs: Annotated[
+        str | None, typer.Option(metavar="N", help="Runs for each row. By default as published.")
+    ] = None,
+    study: Annotated[
+        str | None,
+        typer.Option("--study", "-s", metavar="NAME", help='By default "reproduce-SOURCE".'),
+    ] = None,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Queue nothing. Show what is done, and what is left."),
+    ] = False,
+    jobs: JobsOption = None,
+    no_mlflow: NoMlflowOption = False,
+    lease: LeaseOption = DEFAULT_LEASE,
+    timeout: TimeoutOption = None,
+    dask: DaskOption = None,
+    format: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Run a publication's experiments, and set our results beside its tables.
+
+    They form an ordinary study. The same command again computes only what is missing.
+
+    \b
+    Examples:
+      feasilab reproduce runarsson-yao --table 1.2
+      feasilab reproduce deb-2000 -p welded-beam --format markdown
+      feasilab reproduce koziel-michalewicz-1999 --dry-run
+    """
+    from feasilab.service.reproduce import layout
+    from feasilab.service.reproduce.experiments import Experiments
+
+    options = WorkOptions(jobs, True, not no_mlflow, lease, timeout, dask, progress=True)
+    experiments = Experiments.of(open_lab(db), source, tables, problems, runs, study)
+    if not dry_run:
+        try:
+            experiments.carry_out(options, _announce)
+        except KeyboardInterrupt:
+            say("Stopped. The same command goes on from here.")
+            raise typer.Exit(1) from None
+    outcomes = experiments.outcomes()
+    if format.is_data:
+        print_table(layout.records(outcomes), format)
+    else:
+        show(layout.for_people(outcomes), format)
+    if dry_run:
+        left, evaluations = experiments.remaining()
+        say(f"{counted(left)} to go, with a budget of {evaluations:,} evaluations in all.")
+    elif missing := sum(each.planned - each.ours.count for each in outcomes):
+        name = shlex.quote(experiments.study)
+        say(
+            f"error: {counted(missing)} did not finish. `feasilab status {name}` says why, "
+            f"and `feasilab retry {name}` queues them again."
+        )
+        raise typer.Exit(1)
+
+
+def _announce(groups: list[dict[str, Any]]) -> None:
+    new, held = (sum(group[count] for group in groups) for count in ("new", "held"))
+    already = f" It already holds the other {held:,}." if held else ""
+    say(f'Queued {counted(new)} in study "{groups[0]["study"]}".{already}')
