@@ -8,7 +8,7 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, ViewType
 from mlflow.exceptions import MlflowException
 
-from feasilab.service.tracking import settings, sqlite_file
+from feasilab.service.tracking import saved_view, settings, sqlite_file
 from feasilab.service.tracking.content import GROUP, Content
 
 STUDY_UID = "feasilab.study_uid"
@@ -67,10 +67,11 @@ class Client:
         # Without a kind, the UI opens an experiment on its view for language models.
         tags = {STUDY_UID: study_uid, "mlflow.experimentKind": "custom_model_development"}
         artifacts = self._file and self._file.with_name("mlartifacts").as_uri()
-        return self._api.create_experiment(name, artifacts, tags)
+        return self._api.create_experiment(name, artifacts, tags | saved_view.tags())
 
     def adopt_experiment(self, experiment_id: str, study_uid: str) -> None:
-        self._api.set_experiment_tag(experiment_id, STUDY_UID, study_uid)
+        for tag in (*saved_view.tags().items(), (STUDY_UID, study_uid)):
+            self._api.set_experiment_tag(experiment_id, *tag)
 
     def restore_experiment(self, experiment_id: str) -> None:
         self._api.restore_experiment(experiment_id)

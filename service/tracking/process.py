@@ -10,7 +10,7 @@ from pathlib import Path
 from feasilab.service.processes import Supervised
 from feasilab.service.store import outbox, publisher_lease
 from feasilab.service.store.database import Database, Unavailable
-from feasilab.service.tracking import settings
+from feasilab.service.tracking import settings, sqlite_file
 
 RESTART_SECONDS = 2.0
 POLL_SECONDS = 0.1
@@ -29,6 +29,7 @@ class PublisherProcess:
         """With `warn`, the publisher says on stderr when MLflow begins to fail."""
         self._options = ["--warn"] * warn
         self._database = database
+        self._file = settings.sqlite_path(tracking_uri)
         # In the environment, since other users can read a process's arguments.
         self._environment = {
             **settings.environment(),
@@ -80,6 +81,8 @@ class PublisherProcess:
             return
         self._child.kill()
         self._child = None
+        if self._file:
+            sqlite_file.fold_log(self._file)
         # This only spares the next publisher the wait for the lease to run out.
         with suppress(Unavailable), self._database.write() as connection:
             publisher_lease.release(connection, self._token)

@@ -10,7 +10,7 @@ import os
 import sqlite3
 import uuid
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,10 +59,15 @@ def create(path: Path, migrate: Callable[[str], object]) -> None:
         os.close(folder)
 
 
+def fold_log(path: Path) -> None:
+    """Move into the file what a killed process left in the log beside it, if nobody has it open."""
+    with suppress(sqlite3.Error), closing(_open(path, timeout=0)) as file:
+        file.execute("PRAGMA wal_checkpoint")
+
+
 def add_runs(path: Path, experiment_id: str, contents: Sequence[Content]) -> list[str] | None:
     """Add finished runs, all or none, and return their ids. None if the client must do it."""
-    address = f"{path.as_uri()}?mode=rw"
-    with closing(sqlite3.connect(address, uri=True, timeout=BUSY_SECONDS)) as file, file:
+    with closing(_open(path, BUSY_SECONDS)) as file, file:
         file.execute("BEGIN IMMEDIATE")
         schema = file.execute("SELECT version_num FROM alembic_version").fetchone()[0]
         experiment = file.execute(
@@ -87,3 +92,8 @@ def add_runs(path: Path, experiment_id: str, contents: Sequence[Content]) -> lis
         for table, statement in _INSERTS.items():
             file.executemany(statement, rows[table])
     return ids
+
+
+def _open(path: Path, timeout: float) -> sqlite3.Connection:
+    """Never creates the file."""
+    return sqlite3.connect(f"{path.as_uri()}?mode=rw", uri=True, timeout=timeout)

@@ -15,12 +15,12 @@ from urllib.parse import quote
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.processes import Supervised
 from feasilab.service.store.database import sqlite_url
-from feasilab.service.tracking import settings
+from feasilab.service.tracking import saved_view, settings
 
 HOST = "127.0.0.1"
 USUAL_PORTS = range(5000, 5100)
 START_SECONDS = 180
-CURVES = "compareRunsMode=CHART&searchFilter=" + quote("tags.feasilab.kind='group'")
+CURVES = f"compareRunsMode=CHART&viewStateShareKey={saved_view.KEY}"
 
 
 class Ui:
