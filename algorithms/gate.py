@@ -78,16 +78,16 @@ class Gate:
             f = -f
         violation = np.empty(count)
         batch = Population(x, f, violation, g, h, self.tolerance)
-        broken, improves = _judge(
-            f, g, h, self.tolerance, self._best_f, self._best_violation, violation
-        )
+        broken, row = _judge(f, g, h, self.tolerance, self._best_f, self._best_violation, violation)
         self.broken += broken
-        # Most batches bring nothing to write down.
-        if improves or not 0 < count < min(self._curve.next_at, self.budget) - self.evaluations:
-            self._record(points, batch)
+        after = self.evaluations + count
+        uneventful = count and after < self._curve.next_at and after < self.budget
+        if uneventful and (row < 0 or not self._reaches_target(batch, row)):
+            self.evaluations, self._last_batch = after, batch
+            if row >= 0:
+                self._keep(points, batch, row)
         else:
-            self.evaluations += count
-            self._last_batch = batch
+            self._record(points, batch)
         if self._on_progress:
             self._on_progress(self.evaluations)
         if self.evaluations >= self.budget:
@@ -157,15 +157,22 @@ class Gate:
             if self.evaluations == 1:
                 row = 0
             if row >= 0:
-                self._best_f, self._best_violation = float(f[row]), float(violation[row])
-                self._best_values = points[row].copy(), batch.g[row].copy(), batch.h[row].copy()
-                if self._best_violation == 0 and self._best_f - known <= self._next_target:
+                self._keep(points, batch, row)
+                if self._reaches_target(batch, row):
                     self._note_targets()
             if self.evaluations in (self._curve.next_at, self.budget):
                 self._extend_curve(batch)
                 if self.evaluations in CHECKPOINTS:
                     self._checkpoints.append(self._checkpoint())
             self._last_batch = batch
+
+    def _keep(self, points: Matrix, batch: Population, row: int) -> None:
+        self._best_f, self._best_violation = batch.objective.item(row), batch.violation.item(row)
+        self._best_values = points[row].copy(), batch.g[row].copy(), batch.h[row].copy()
+
+    def _reaches_target(self, batch: Population, row: int) -> bool:
+        error = batch.objective.item(row) - (self._best_known or 0.0)
+        return batch.violation.item(row) == 0 and error <= self._next_target
 
     def _extend_curve(self, batch: Population) -> None:
         population, space = self.watched or (batch, self.space)
@@ -201,13 +208,10 @@ def _judge(
     best_f: float,
     best_violation: float,
     violation: Vector,
-) -> tuple[int, bool]:
-    """`measure` a batch, and say whether any row improves on the best."""
-    broken, improves = measure(f, g, h, tolerance, violation), False
-    for i in range(len(f)):
-        tied = violation[i] == best_violation
-        improves |= (violation[i] < best_violation) | (tied & (f[i] < best_f))
-    return broken, improves
+) -> tuple[int, int]:
+    """`measure` a batch. Also return its best row if that improves on the best, or else -1."""
+    broken = measure(f, g, h, tolerance, violation)
+    return broken, _scan(f, violation, 0, len(f), best_f, best_violation, 0.0, -math.inf)[0]
 
 
 @jit

@@ -90,6 +90,12 @@ class Population:
             raise ValueError("replace needs a mask and two populations of the same length")
         _replace(where, *self._arrays(), *other._arrays())
 
+    def keep_better(self, other: "Population") -> None:
+        """`replace` each row where that of `other` is no worse by violation, then objective."""
+        if len(self.objective) != len(other.objective):
+            raise ValueError("keep_better needs two populations of the same length")
+        _replace(None, *self._arrays(), *other._arrays())
+
     def _arrays(self) -> tuple[Matrix, Vector, Vector, Matrix, Matrix]:
         return self.x, self.objective, self.violation, self.g, self.h
 
@@ -148,7 +154,7 @@ def _sum_squares(g: Matrix, h: Matrix, tolerance: float, violation: Vector, tota
 
 @jit
 def _replace(
-    where: Mask,
+    where: Mask | None,
     x: Matrix,
     objective: Vector,
     violation: Vector,
@@ -160,8 +166,13 @@ def _replace(
     new_g: Matrix,
     new_h: Matrix,
 ) -> None:
-    for i in range(len(where)):
-        if where[i]:
+    for i in range(len(objective)):
+        if where is None:
+            tied = (new_violation[i] == violation[i]) & (new_objective[i] <= objective[i])
+            wanted = tied | (new_violation[i] < violation[i])
+        else:
+            wanted = where[i]
+        if wanted:
             objective[i], violation[i] = new_objective[i], new_violation[i]
             for j in range(x.shape[1]):
                 x[i, j] = new_x[i, j]

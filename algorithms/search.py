@@ -118,9 +118,16 @@ class Search:
         rows = np.arange(len(trials))
         return self.duel(trials.join(parents), rows, rows + len(trials))
 
+    def select(self, trials: Population, parents: Population) -> None:
+        """Put each trial that is at least as good as its parent in the parent's row."""
+        if self._gate.broken:
+            parents.replace(self.accepts(trials, parents), trials)
+        else:
+            self.handler.select(trials, parents)
+
     def adapt(self, population: Population) -> None:
         """Show the handler the population that a generation leaves. The run's loop calls this."""
-        if self._has_broken(population):
+        if self._gate.broken and self._has_broken(population):
             population = population.take(np.flatnonzero(population.violation < np.inf))
             if not len(population):
                 return

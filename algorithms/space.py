@@ -41,7 +41,7 @@ class Space:
 
     @cached_property
     def _repeated_bounds(self) -> Matrix:
-        """Both bounds over many rows, since a long flat loop vectorises and a short one does not."""
+        """Both bounds over many rows, since only a long flat loop vectorises."""
         return np.tile([self.lower, self.upper], max(1, 256 // self.dimension)).astype(np.float64)
 
     def confine(self, points: Matrix) -> Matrix:

@@ -16,7 +16,7 @@ from pymoo.problems import get_problem
 
 from feasilab.algorithms import solve
 
-ROUNDS = 7
+ROUNDS = 5
 POINTS = 100
 
 
@@ -61,8 +61,8 @@ def contests():
     for name in ("g01", "g02", "g07", "g10", "g13"):
         yield (
             f"de+feasibility against pygmo's de, {name}",
-            partial(ours, "de+feasibility", name, 200_000, hundred),
-            partial(pygmo_kuri, name, 200_000),
+            partial(ours, "de+feasibility", name, 500_000, hundred),
+            partial(pygmo_kuri, name, 500_000),
             3,
         )
     yield (

@@ -71,6 +71,10 @@ def _parts(value: Any) -> list[Any]:
             return [value.__code__, value.__defaults__, value.__kwdefaults__, _references(value)]
         case MethodType():
             return [value.__func__, value.__self__]
+        case staticmethod() | classmethod():
+            return [value.__func__]
+        case property():
+            return [value.fget]
         case partial():
             return [value.func, value.args, value.keywords]
         case type() if _is_installed(value.__module__):
@@ -80,7 +84,18 @@ def _parts(value: Any) -> list[Any]:
         case _ if hasattr(type(value), "__array__"):  # a DataFrame, for one
             return [np.asarray(value)]
         case _:
-            return [type(value), getattr(value, "__name__", None), getattr(value, "__dict__", None)]
+            return [type(value), getattr(value, "__name__", None), _state(value)]
+
+
+def _state(value: Any) -> Any:
+    """An object's attributes. One that has none, such as a path or a range, is asked as by pickle."""
+    if attributes := getattr(value, "__dict__", None):
+        return attributes
+    try:
+        recipe = value.__reduce_ex__(4)
+    except Exception:
+        return None
+    return recipe[1:3] if isinstance(recipe, tuple) else recipe
 
 
 def _members(owner: type | ModuleType) -> list[tuple[str, Any]]:

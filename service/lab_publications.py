@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from feasilab.service.lab_core import LabCore, frame
+from feasilab.service.lab_core import LabCore, PathLike, frame
 from feasilab.service.worker.options import DEFAULT_LEASE, WorkOptions
 
 if TYPE_CHECKING:
@@ -39,3 +39,18 @@ class Publications(LabCore):
         if not dry_run:
             experiments.carry_out(options)
         return frame(records(experiments.outcomes()))
+
+    def probe(
+        self,
+        problems: Any = None,
+        *,
+        file: PathLike | None = None,
+        samples: int | None = None,
+        seed: int = 1,
+        tolerance: float | None = None,
+    ) -> "DataFrame":
+        """A row of diagnostics for each of `problems`, or else of the study `file`'s problems."""
+        from feasilab.service.probing import probe
+
+        self.load()
+        return frame(probe(problems, file, samples, seed, tolerance))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 WIDTH = 100
 GAP = "  "
 NARROWEST_TEXT = 24
+NARROWEST_LABEL = 8
 
 
 @dataclass
@@ -29,6 +30,8 @@ class _Column:
     right: bool
     wanted: int
     needed: int
+    overhangs: bool = False
+    """A cell that is too wide takes a line of its own above the row, and is not wrapped."""
 
 
 def lay_out(table: "Table", width: int, bold: bool) -> str:
@@ -65,6 +68,8 @@ def _columns(table: "Table", width: int) -> tuple[list[_Column], dict[int, list[
         for i, name in enumerate(names)
         if i == 0 or name != names[i - 1]
     }
+    label = columns[1]
+    label.overhangs, label.needed = True, min(label.needed, NARROWEST_LABEL)
     return columns[1:], headings
 
 
@@ -134,6 +139,9 @@ def _lines(
     for i, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
         if i in headings:
             lines += [""] * (i > 0) + [_bold(line, bold) for line in headings[i]]
+        if columns[0].overhangs and cell_len(str(cells[0])) > widths[0]:
+            lines += _wrap(str(cells[0]), sum(widths))
+            cells = ("", *cells[1:])
         lines += row(cells)
     return lines
 

@@ -6,10 +6,11 @@ from pydantic import Field
 
 from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.operators import trails
+from feasilab.algorithms.operators.ranks import stable_order
 from feasilab.algorithms.operators.selection import tournament
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.space import Space
-from feasilab.problems.arrays import Indices, Mask, Matrix
+from feasilab.problems.arrays import Indices, Matrix
 from feasilab.problems.errors import InputError
 
 FIRST_TRAIL = 1.0
@@ -94,7 +95,7 @@ class Ants(Engine):
             self._search_globally(population)
         if self.ants:
             self._search_locally(population)
-        self.trails = np.clip(self.trails * self.evaporation, *TRAIL_LIMITS)
+        self.trails = (self.trails * self.evaporation).clip(*TRAIL_LIMITS)
         return population
 
     def threshold(self) -> float:
@@ -149,50 +150,47 @@ class Ants(Engine):
         self._improved[rows] = False
 
     def _search_locally(self, paths: Population) -> None:
-        search, threshold, reach = self.search, self.threshold(), self.ant_reach * self._width
         edges = self.trails.cumsum()
-        rows = edges[:-1].searchsorted(search.rng.random(self.ants) * edges[-1], side="right")
-        for _ in range(self.ant_tries):
-            directions, points = np.empty((2, len(rows), paths.x.shape[1]))
-            trails.stride(
-                paths.x,
-                rows,
-                self._headings,
-                self._improved,
-                reach,
-                search.state,
-                directions,
-                points,
-            )
-            self._improved[rows] = False
-            found = search.evaluate(points)
-            landed = found.violation <= threshold
-            if not landed.any():
-                continue
-            ants = self._winners(paths, rows, found, landed)
-            if len(ants):
-                self._settle(paths, rows[ants], found.take(ants), directions[ants])
-            rows = rows[~landed]
-            if not len(rows):
-                return
-
-    def _winners(
-        self, paths: Population, rows: Indices, found: Population, landed: Mask
-    ) -> Indices:
-        """The ants that better their paths. Of several on one path, the first."""
-        if self.ant_judge == "objective":
-            better = found.objective < paths.objective[rows]
-        else:
-            better = ~self.search.accepts(paths.take(rows), found)
-        ants = np.flatnonzero(landed & better)[::-1]
-        first_on_path = dict(zip(rows[ants].tolist(), ants.tolist(), strict=True))
-        return np.array(list(first_on_path.values()), np.int64)
-
-    def _settle(
-        self, paths: Population, rows: Indices, found: Population, headings: Matrix
-    ) -> None:
-        """Move the paths to the ants, who leave a trail in proportion to the improvement."""
+        rows = edges[:-1].searchsorted(self.search.rng.random(self.ants) * edges[-1], side="right")
+        rows, found, headings = self._explore(paths, rows)
+        if not len(rows):
+            return
+        ants = self._winners(paths, rows, found)
+        rows, found = rows[ants], found.take(ants)
+        # A path moves to its ant, who leaves a trail in proportion to the improvement.
         gain = paths.objective[rows] - found.objective
         self.trails[rows] += np.where((gain > 0) & (gain < np.inf), gain, 0)
-        self._headings[rows], self._improved[rows] = headings, True
+        self._headings[rows], self._improved[rows] = headings[ants], True
         paths.put(rows, found)
+
+    def _explore(self, paths: Population, rows: Indices) -> tuple[Indices, Population, Matrix]:
+        """Send an ant from each of `rows`. Returns the path, point and heading of each that lands."""
+        search, threshold, reach = self.search, self.threshold(), self.ant_reach * self._width
+        found, origins = paths.take(rows), rows.copy()
+        directions, points, headings = np.empty((3, *found.x.shape))
+        landed, waiting = np.zeros(len(rows), np.bool_), np.arange(len(rows))
+        memory, count = (self._headings, self._improved), len(rows)
+        for _ in range(self.ant_tries):
+            trails.stride(paths.x, rows[:count], *memory, reach, search.state, directions, points)
+            tried = search.evaluate(points[:count])
+            count = trails.land(
+                (tried.x, tried.g, tried.h, directions),
+                (tried.objective, tried.violation),
+                (found.x, found.g, found.h, headings),
+                (found.objective, found.violation),
+                *(threshold, rows, waiting, landed),
+            )
+            if not count:
+                return origins, found, headings
+        ants = np.flatnonzero(landed)
+        return origins[ants], found.take(ants), headings[ants]
+
+    def _winners(self, paths: Population, rows: Indices, found: Population) -> Indices:
+        """The ants that better their paths. Of several on one path, the best."""
+        if self.ant_judge == "objective":
+            better, order = found.objective < paths.objective[rows], stable_order(found.objective)
+        else:
+            better, order = ~self.search.accepts(paths.take(rows), found), self.search.order(found)
+        worst_first = order[better[order]][::-1]
+        last_on_path = dict(zip(rows[worst_first].tolist(), worst_first.tolist(), strict=True))
+        return np.array(list(last_on_path.values()), np.int64)

@@ -54,7 +54,7 @@ class DifferentialEvolution(Engine):
             self._repair(trials, population)
         if with_elite and trials.violation.min() < self._elite.violation[-1]:
             self._elite = self._least_violating(self._elite.join(trials))
-        population.replace(self.search.accepts(trials, population), trials)
+        self.search.select(trials, population)
         return population
 
     def _vary(self, donors: Matrix) -> Matrix:

@@ -42,7 +42,10 @@ class GeneticAlgorithm(Generational):
         None,
         ge=0,
         le=1,
-        description="Chance of mutation. None: polynomial rises from 1/n to 1, Gaussian is 0.1.",
+        description="Chance of mutation. None: 1/n at first for polynomial, 0.1 for Gaussian.",
+    )
+    mutation_rises: bool = Field(
+        True, description="Polynomial mutation's default rate rises from 1/n to 1 over the run."
     )
     mutation_eta: float = Field(100.0, ge=0, description="Polynomial mutation's first index η.")
     mutation_eta_growth: float = Field(1.0, ge=0, description="What each generation adds to η.")
@@ -130,7 +133,8 @@ class GeneticAlgorithm(Generational):
         search, lower, upper, rate = self.search, genes.lower, genes.upper, genes.mutation_rate
         if self.mutation == "polynomial":
             if rate is None:
-                rate = 1 / self._variables + search.progress * (1 - 1 / self._variables)
+                rise = search.progress if self.mutation_rises else 0.0
+                rate = 1 / self._variables + rise * (1 - 1 / self._variables)
             eta = self.mutation_eta + self.mutation_eta_growth * search.generation
             mutation.polynomial(x, lower, upper, rate, eta, search.state)
         elif self.mutation != "off":

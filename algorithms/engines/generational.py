@@ -12,8 +12,10 @@ from feasilab.algorithms.operators.selection import (
     displaced,
     linear_rank,
     roulette,
+    scaled_fitness,
     tournament,
 )
+from feasilab.algorithms.operators.universal_sampling import universal_sample
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Indices
@@ -29,8 +31,9 @@ class Generational(Engine):
     count_first: bool = Field(
         True, description="With `generations`, add the first population to the budget, as Deb does."
     )
-    selection: Literal["tournament", "rank", "roulette"] = Field(
-        "tournament", description="How parents are picked."
+    selection: Literal["tournament", "rank", "roulette", "universal"] = Field(
+        "tournament",
+        description="How parents are picked. Universal is roulette with evenly spaced pointers.",
     )
     tournament_size: int = Field(2, ge=1, le=100, description="Entrants in a tournament.")
     tournament_replacement: bool = Field(
@@ -89,6 +92,9 @@ class Generational(Engine):
             return tournament(search, population, count, size, replacement, self._niche)
         if self.selection == "rank":
             return linear_rank(search.keys(population), count, search.state)
+        if self.selection == "universal":
+            shares = scaled_fitness(search.keys(population), self.scaling)
+            return universal_sample(shares, count, search.state)
         return roulette(search.keys(population), count, self.scaling, search.state)
 
     def vacancies(self, population: Population) -> Indices:

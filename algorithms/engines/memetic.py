@@ -3,12 +3,13 @@ from pydantic import Field
 
 from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.handlers.epsilon import Epsilon
+from feasilab.algorithms.operators.nudges import Nudges
 from feasilab.algorithms.operators.polish import gains, polish
 from feasilab.algorithms.operators.slsqp import standing
 from feasilab.algorithms.operators.success_history import SuccessHistory
 from feasilab.algorithms.population import Population
 
-Q = dict(h=3000, div=12, pace=200, last=8, inject=0.7, grow=2)
+Q = dict(h=3000, div=12, pace=200, last=8, inject=0.7, grow=2, head=15, bp=1., bpace=100, late=25, sig=1e-4, forgive=.25, bforgive=.8, cycle='cRorprCo', reach=.3, log=0, bold=1.7, bpow=.5, brange=(-1,.7))
 
 
 class Memetic(Engine):
@@ -22,10 +23,10 @@ class Memetic(Engine):
 
     def begin(self) -> Population:
         search = self.search
-        sample = super().begin()
+        sample = search.evaluate(search.space.snap(search.sample(10)))
         self._best = _leader(sample)
-        self._local = self._global = 0.0
-        self._local_total = 0
+        self._debt = np.zeros(3)
+        self._nudges = Nudges(search)
         self._starts = 0
         self._end = 0
         self._length = Q["h"] * search.space.dimension / Q["grow"]
@@ -36,42 +37,52 @@ class Memetic(Engine):
 
     def step(self, population: Population) -> Population:
         search = self.search
-        before = search.evaluations
-        if self._local * (self._local - self._pace / 4) <= self._pace * self._global:
-            found = polish(search, self._start(population), self._best)
-            self._local += search.evaluations - before
-            self._starts += 1
-            if gains(found, self._best, 1e-5) and self._local_total < search.evaluations / 2:
-                self._local /= 2
-                self._global /= 2
-            self._local_total += search.evaluations - before
-            self._best = min(self._best, found, key=standing)
+        before, best = search.evaluations, self._best
+        n = search.space.dimension + 1
+        s, b, d = self._debt
+        arm = np.argmin([s * (1 + s / (Q["pace"] * n)) - Q["head"] * n, Q["bp"] * b * (1 + b / (Q["bpace"] * n)), d + Q["late"] * n])
+        if best.violation[0] == np.inf:
+            self._best = _leader(search.evaluate(search.space.snap(search.sample(min(10 + before // 10, 1000)))))
             return population
-        population = self._evolve(population)
-        self._global += search.evaluations - before
+        if arm == 0:
+            start, reach = self._start()
+            bold = Q['bold'] * n ** Q['bpow'] if not self._starts else 10 ** search.rng.uniform(*Q['brange'])
+            found = polish(search, start, best, bold, reach)
+        elif arm == 1:
+            found = self._nudges.around(best)
+        else:
+            population = self._evolve(population)
+            found = _leader(population)
+        self._debt[arm] += (search.evaluations - before) * (Q["forgive"] if arm < 2 and gains(found, best, Q["sig"]) else 1)
+        self._best = min(found, best, key=standing)
+        if arm == 0 and self._best is found:
+            self._polished = found
+        if Q["log"]:
+            if arm == 0 or standing(found) < standing(best): print("SND"[arm], search.evaluations, "%.2g %.6g" % standing(found), end=" | ")
         return population
 
-    def _start(self, population):
-        search = self.search
+    def _start(self):
+        search, best = self.search, self._best
         rng, space = search.rng, search.space
-        leader = _leader(population)
-        self._best = min(self._best, leader, key=standing)
-        turn = self._starts % 4
-        if turn == 0 and standing(leader) != self._polished:
-            self._polished = standing(leader)
-            return leader
+        if self._polished is None or (not self._again and gains(best, self._polished, 1e-7)):
+            self._polished, self._again = best, self._polished is not None
+            best.x[:] = space.snap(best.x)
+            return best, 0.0
+        self._again = False
+        turn = Q["cycle"][self._starts % len(Q["cycle"])]
+        self._starts += 1
         x = search.sample(1)
-        if turn % 2 and self._starts > 2:
-            best = self._best.x
-            if turn == 1:
-                x = best + space.width * 10 ** rng.uniform(-2, -0.5) * rng.standard_normal(
-                    space.dimension
-                )
-            else:
-                keep = rng.random(space.dimension) > 1 / space.dimension
-                keep[rng.integers(space.dimension)] = False
-                x = np.where(keep, best, x)
-        return search.evaluate(x)
+        if turn == "R":
+            return _leader(search.evaluate(space.snap(search.sample(2 * space.dimension + 4)))), 0.0
+        if turn == "c":
+            return best, Q["reach"] * rng.uniform(0.5, 1)
+        if turn == "p":
+            x = best.x + space.width * 10 ** rng.uniform(-2, -0.5) * rng.standard_normal(space.dimension)
+        if turn == "o":
+            keep = rng.random(space.dimension) > 1 / space.dimension
+            keep[rng.integers(space.dimension)] = False
+            x = np.where(keep, best.x, x)
+        return search.evaluate(space.snap(space.confine(x))), Q["reach"] * rng.uniform(0.5, 1) * (turn == "C")
 
     def _evolve(self, population):
         search = self.search

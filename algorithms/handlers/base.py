@@ -32,6 +32,10 @@ class Handler(Component):
         rows = np.arange(len(trials))
         return self.duel(trials.join(parents), rows, rows + len(trials))
 
+    def select(self, trials: Population, parents: Population) -> None:
+        """Put each trial that `accepts` passes in its parent's row. Override only for speed."""
+        parents.replace(self.accepts(trials, parents), trials)
+
     def prepare(self) -> None:
         """Set up the state of a run, before the engine begins. This may evaluate and probe."""
 

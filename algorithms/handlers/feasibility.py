@@ -31,6 +31,13 @@ class Feasibility(Handler):
             self._violation(trials), trials.objective, self._violation(parents), parents.objective
         )
 
+    def select(self, trials: Population, parents: Population) -> None:
+        # A subclass may compare otherwise.
+        if type(self) is Feasibility and self.search.problem_space.scales is None:
+            parents.keep_better(trials)
+        else:
+            super().select(trials, parents)
+
     def _violation(self, population: Population) -> Vector:
         scales = self.search.problem_space.scales
         if scales is None or not self.normalise:

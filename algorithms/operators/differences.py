@@ -53,3 +53,31 @@ def _differences(
     broken = np.flatnonzero((moved.violation == np.inf) | (run == 0))
     run[broken] = np.inf
     return (outputs(moved) - outputs(point)).T / run, broken
+
+
+def secants(
+    search: Search, point: Population, columns: Indices, reach: float
+) -> tuple[Matrix, Vector, Population]:
+    """Slopes over `reach` × range to either side, which smooth out ripples and steps.
+
+    Also returns the objective's curvature along each variable, and the points that were evaluated.
+    A side that is broken, or that the box cuts off, is left out, and the curvature is then 0.
+    """
+    space, count = search.space, len(columns)
+    size = np.maximum(reach * space.width, space.steps)[columns]
+    rows, moving = np.arange(2 * count), np.tile(columns, 2)
+    x = point.x.repeat(2 * count, axis=0)
+    x[rows, moving] += np.append(size, -size)
+    x = space.snap(space.confine(x))
+    run = x[rows, moving] - point.x[0, moving]
+    rise = np.zeros((2 * count, outputs(point).shape[1]))
+    moved = np.flatnonzero(run)
+    probes = search.evaluate(x[moved]) if len(moved) else point
+    rise[moved] = outputs(probes) - outputs(point)
+    broken = moved[np.flatnonzero(probes.violation == np.inf)]
+    rise[broken] = run[broken] = 0
+    span = run[:count] - run[count:]
+    span[span == 0] = np.inf
+    sides = rise[:, 0] / np.where(run == 0, np.inf, run)
+    curvature = 2 * (sides[:count] - sides[count:]) / span * (run[:count] * run[count:] != 0)
+    return (rise[:count] - rise[count:]).T / span, curvature, probes

@@ -1,116 +1,145 @@
-"""A local search that ends on a feasible point if it can: SLSQP, rescaled as it goes."""
+"""The local search of `auto`: SLSQP, scaled where it starts, and stopped when it stops paying."""
 
 import numpy as np
 
 from feasilab.algorithms.operators.differences import continuous, outputs
+from feasilab.algorithms.operators.restoration import restore
 from feasilab.algorithms.operators.slsqp import Descent, Scaling, standing
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.search import Search
 
-P = dict(
-    rounds=4, fs=1.0, exact=1e-8, acc=1e-12, margin=1e-13, stall=12, gap=1e-3, rel=1, it=100, rep=6
-)
+P = dict(fs=1.0, fp=0.5, stall=12, gap=1e-3, trust=2, even=0.3, leaps=(1,1,.4,.15,.05), fails=.02, every=8, long=8, lost=25)
+
+ROUNDS = 4
+ACCURACY = 1e-12
+MARGIN = 1e-13
+NARROW_BAND = 1e-8
+RELAXED_REACH = 0.01
 
 
-def polish(search: Search, start: Population, rival: Population) -> Population:
+def polish(search: Search, start: Population, rival: Population, boldness: float, reach: float = 0.0) -> Population:
+    """The best point of a local search from `start`. It gives up if it cannot catch `rival`.
+
+    With a `reach`, it first follows the trend that the problem shows over that share of each range.
+    """
     space = search.space
-    if start.violation[0] == np.inf:
+    movable = np.flatnonzero(space.width > 0)
+    if start.violation[0] == np.inf or not len(movable):
         return start
-    best = start
-    if (space.steps * space.width).any():
-        start = search.evaluate(space.snap(start.x))
-        descent = Descent(search, start, np.flatnonzero(space.width > 0))
-        descent.run(_scaling(descent, 0), 30, 1e-6, _Watch(descent, rival, 3))
-        best, start = min(best, descent.best, key=standing), descent.last
-    columns = continuous(space)
-    if not len(columns):
-        return best
-    descent = Descent(search, start, columns)
-    for round_ in range(P["rounds"]):
-        before = descent.best
-        watch = _Watch(descent, rival, P["stall"])
-        converged = descent.run(
-            _scaling(descent, round_), P["it"] + 3 * len(columns), P["acc"], watch
-        )
-        if watch.hopeless:
+    found = [start]
+    if reach:
+        for share in P["leaps"]:
+            descent = Descent(search, start, movable, reach * share)
+            descent.leap(_by_curvature(descent))
+            found.append(descent.best)
+            start = descent.last
+        if not start.violation[0]:
+            start = min(found[1:], key=standing) if standing(min(found[1:], key=standing)) < standing(found[0]) else start
+    if space.steps[movable].any():
+        descent = Descent(search, start, movable, RELAXED_REACH)
+        descent.run(_by_curvature(descent), 30, 1e-6, _Watch(descent, rival, patience=2))
+        found.append(descent.best)
+        start = descent.last if descent.best is start or descent.best.violation[0] else descent.best
+    if len(columns := continuous(space)):
+        found.append(_converge(Descent(search, start, columns), rival, boldness))
+    return min(found, key=standing)
+
+
+def gains(new: Population, old: Population, share: float) -> bool:
+    """Whether `new` cuts the violation by a tenth, or a feasible objective by `share` of itself."""
+    (violation, f), (old_violation, old_f) = standing(new), standing(old)
+    if old_violation > 0:
+        return violation < 0.9 * old_violation
+    return violation == 0 and f < old_f - share * abs(old_f)
+
+
+def _converge(descent: Descent, rival: Population, boldness: float) -> Population:
+    """Run SLSQP, and again in fresh units while it fails but still gains."""
+    for attempt in range(ROUNDS):
+        before, watch = descent.best, _Watch(descent, rival, P["stall"])
+        scaling = _by_slopes(descent, boldness, relative=attempt % 2 == 1)
+        converged = descent.run(scaling, 100 + 10 * len(descent.columns), ACCURACY, watch)
+        if watch.outrun:
             break
-        _repair(descent)
-        if converged and descent.last.violation[0] == 0:
+        end = restore(descent, descent.last, attempts=6)
+        if converged and end.violation[0] == 0:
             break
-        if round_ and not gains(descent.best, before, 1e-6):
+        if attempt and not gains(descent.best, before, 1e-6 if not watch.blocked else 1e-2):
             break
         descent.move_to(descent.last if descent.best.violation[0] else descent.best)
-    return min(best, descent.best, key=standing)
+    return descent.best
 
 
-def gains(new, old, share):
-    (v, f), (ov, of) = standing(new), standing(old)
-    if ov > 0:
-        return v < 0.9 * ov
-    return v == 0 and f < of - share * abs(of)
-
-
-def _scaling(descent: Descent, round_) -> Scaling:
-    point = descent.point
+def _by_slopes(descent: Descent, boldness: float, relative: bool) -> Scaling:
+    """Units in which each constraint has slope 1. A variable's is its range, or its own size."""
+    point, count = descent.point, len(descent.columns)
     x = np.abs(point.x[0, descent.columns])
     units = descent.search.space.width[descent.columns]
-    if round_ % 2 and P["rel"]:
+    if relative:
         units = np.clip(x, 1e-4 * units, units)
+    norms = _norms(descent, units)
+    # BFGS soon mends a first curvature that is too low, but only slowly one that is too high.
+    norms[0] /= boldness
+    margins = MARGIN * (np.abs(descent.slopes[1:]) @ x + norms[1:])
+    # Two inequalities that all but coincide defeat the quadratic subproblem.
+    exact = point.tolerance < NARROW_BAND * norms[1 + point.g.shape[1] :]
+    return Scaling(units, norms, margins, exact & (exact.sum() <= count))
+
+
+def _by_curvature(descent: Descent) -> Scaling:
+    """Units in which SLSQP's first step is Newton's on the secants, and not far beyond them."""
+    width = descent.search.space.width[descent.columns]
+    least = np.abs(descent.slopes[0] * width).mean() / max(P["trust"] * descent.reach, 0.1)
+    curvature = np.maximum(np.abs(descent.curvature) * width * width, least)
+    curvature = np.maximum(curvature, P["even"] * curvature.mean() or 1.0)
+    units = width * np.sqrt(curvature.mean() / curvature)
+    norms = _norms(descent, units)
+    norms[0] = curvature.mean()
+    return Scaling(units, norms, 1e-9 * norms[1:], np.zeros(descent.point.h.shape[1], bool))
+
+
+def _norms(descent: Descent, units):
     norms = np.linalg.norm(descent.slopes * units, axis=1)
-    norms = np.where(norms > 0, norms, np.maximum(np.abs(outputs(point)[0]), 1))
-    norms[0] *= P["fs"]
-    margins = P["margin"] * (np.abs(descent.slopes[1:]) @ x + norms[1:])
-    exact = point.tolerance < P["exact"] * norms[1 + point.g.shape[1] :]
-    return Scaling(units, norms, margins, exact & (exact.sum() <= len(x)))
-
-
-def _repair(descent: Descent) -> None:
-    space, columns = descent.search.space, descent.columns
-    lower, upper, units = space.lower[columns], space.upper[columns], space.width[columns]
-    point = descent.last
-    for attempt in range(P["rep"]):
-        if not 0 < point.violation[0] < np.inf:
-            return
-        x = point.x[0, columns]
-        slopes = descent.slopes[1:] * units
-        norms = np.linalg.norm(slopes, axis=1) + 1e-300
-        margins = 1e-15 * 4**attempt * (np.abs(descent.slopes[1:]) @ np.abs(x) + norms)
-        m = point.g.shape[1]
-        c = outputs(point)[0, 1:]
-        signs = np.append(np.ones(m), np.where(c[m:] < 0, -1, 1))
-        excess = signs * c + margins
-        excess[m:] -= point.tolerance
-        reach = (excess / norms).max()
-        if not reach < 1e-3:
-            return
-        rows = excess / norms > -10 * reach
-        free = (x - lower > 10 * reach * units) & (upper - x > 10 * reach * units)
-        step = np.linalg.lstsq(
-            (slopes * (signs / norms)[:, None] * free)[rows], (np.maximum(excess, 0) / norms)[rows]
-        )[0]
-        point = descent.visit(x - step * units)
+    return np.where(norms > 0, norms, np.maximum(np.abs(outputs(descent.point)[0]), 1))
 
 
 class _Watch:
-    def __init__(self, descent, rival, patience):
-        self.rival, self.patience = rival, patience
-        self.descent = descent
-        self.hopeless = False
-        self.f = []
-        self.seen = []
-        self.idle = 0
+    """Sees each iterate, and halts a descent that is idle, blocked or outrun."""
 
-    def __call__(self, point):
-        v, f = standing(point)
-        self.f.append(f)
-        if any(ov * 0.99 <= v and of - 1e-13 * abs(of) <= f for ov, of in self.seen[-20:]):
-            self.idle += 1
-        else:
-            self.idle = 0
-        self.seen.append((v, f))
-        if len(self.f) >= 4 and self.rival.violation[0] == 0:
-            gap = f - self.rival.objective[0]
-            if gap > 0 and max(self.f[-4:]) - min(self.f[-4:]) < P["gap"] * gap:
-                self.hopeless = True
-                return True
-        return self.idle >= self.patience
+    def __init__(self, descent: Descent, rival: Population, patience: int) -> None:
+        self.outrun = False
+        """The objective has levelled out well above the rival's."""
+        self.blocked = False
+        """Line searches keep failing, as they do at a jump or at the edge of a broken region."""
+        self._descent, self._rival, self._patience = descent, rival, patience
+        self._seen: list[tuple[float, float]] = []
+        self._idle = self._failures = self._best_at = 0
+        self._best = descent.best
+        self._visits = descent.visits
+
+    def __call__(self, point: Population) -> bool:
+        descent, search = self._descent, self._descent.search
+        violation, f = standing(point)
+        dominated = any(
+            0.99 * old_violation <= violation and old_f - 1e-13 * abs(old_f) <= f
+            for old_violation, old_f in self._seen[-20:]
+        )
+        self._idle = self._idle + 1 if dominated else 0
+        self._seen.append((violation, f))
+        tries = descent.visits - self._visits
+        self._failures = self._failures + tries if tries >= P["long"] else 0
+        self.blocked = self._failures >= max(search.budget * P["fails"], 16)
+
+        # So that the run holds a feasible answer of about this quality whenever it ends.
+        ending = search.budget - search.evaluations < 2 * len(descent.columns) + 10
+        if (ending or len(self._seen) % P["every"] == 0) and (0, f) < standing(descent.best):
+            restore(descent, point, attempts=3)
+        self._visits = descent.visits
+
+        if descent.best is not self._best:
+            self._best, self._best_at = descent.best, len(self._seen)
+        lost = len(self._seen) - self._best_at >= P["lost"]
+        recent = [f for _, f in self._seen[-4:]]
+        if len(recent) == 4 and self._rival.violation[0] == 0:
+            self.outrun = max(recent) - min(recent) < P["gap"] * (f - self._rival.objective[0])
+        return lost or self.outrun or self.blocked or self._idle >= self._patience

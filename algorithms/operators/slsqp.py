@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from feasilab.algorithms.operators.differences import jacobian, outputs
+from feasilab.algorithms.operators.differences import jacobian, outputs, secants
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.search import Search
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
@@ -18,6 +18,11 @@ BROKEN_RISE = 1e3
 def standing(point: Population) -> tuple[float, float]:
     """What orders single points by the feasibility rules."""
     return point.violation[0], point.objective[0]
+
+
+def leader(points: Population) -> Population:
+    """The first of the best points by the feasibility rules."""
+    return points.take(np.lexsort((points.objective, points.violation))[:1])
 
 
 @dataclass(frozen=True)
@@ -45,17 +50,22 @@ class Descent:
     step and extended from there by its last known slopes, which relaxes them.
     """
 
-    def __init__(self, search: Search, start: Population, columns: Indices) -> None:
+    def __init__(
+        self, search: Search, start: Population, columns: Indices, reach: float = 0.0
+    ) -> None:
         self.search = search
         self.columns = columns
-        self.point = start
-        """The last iterate."""
-        self.slopes = jacobian(search, start, columns)
-        """The Jacobian at `point`."""
+        self.reach = reach
+        """The share of each range over which slopes are taken. At 0 they are derivatives."""
         self.best = start
-        """The best point by the feasibility rules, finite differences apart."""
+        """The best point by the feasibility rules, derivatives' tiny differences apart."""
         self.relaxed = bool(search.space.steps[columns].any())
+        self.visits = 0
+        """Evaluations so far, apart from those for slopes."""
+        self.last = start
+        """Where the last run ended: the last sound point that SLSQP tried."""
         self._trial = start
+        self._measure(start)
 
     def visit(self, x: Vector) -> Population:
         """Evaluate the point whose moving variables are `x`, unless it was the last one."""
@@ -66,13 +76,25 @@ class Descent:
             row = space.snap(space.confine(row))
         if row.tobytes() != self._trial.x.tobytes():
             self._trial = self.search.evaluate(row)
+            self.visits += 1
             if standing(self._trial) < standing(self.best):
                 self.best = self._trial
         return self._trial
 
     def move_to(self, point: Population) -> None:
         if point is not self.point:
-            self.point, self.slopes = point, jacobian(self.search, point, self.columns)
+            self._measure(point)
+
+    def _measure(self, point: Population) -> None:
+        self.point = point
+        """The last iterate, to which `slopes` and `curvature` belong."""
+        if self.reach:
+            self.slopes, self.curvature, probes = secants(
+                self.search, point, self.columns, self.reach
+            )
+            self.best = min(self.best, leader(probes), key=standing)
+        else:
+            self.slopes = jacobian(self.search, point, self.columns)
 
     def run(
         self,
@@ -82,9 +104,15 @@ class Descent:
         halts: Callable[[Population], bool] | None = None,
     ) -> bool:
         """Run SLSQP from `point`, and say whether it converged. `halts` sees each new iterate."""
+        return self._minimize(_View(self, scaling, halts), scaling, iterations, accuracy)
+
+    def leap(self, scaling: Scaling) -> None:
+        """Take SLSQP's first step in full, even uphill. Only a broken point shortens it."""
+        self._minimize(_View(self, scaling, None, leaping=True), scaling, 1, 1e-12)
+
+    def _minimize(self, view: "_View", scaling: Scaling, iterations: int, accuracy: float) -> bool:
         from scipy.optimize import minimize
 
-        view = _View(self, scaling, halts)
         space, columns = self.search.space, self.columns
         box = np.stack((space.lower[columns], space.upper[columns]), axis=1)
         constraints = [
@@ -109,11 +137,6 @@ class Descent:
                 return False
         return bool(outcome.success)
 
-    @property
-    def last(self) -> Population:
-        """Where the walk ended: the last point that was tried, if it is sound."""
-        return self._trial if self._trial.violation[0] < np.inf else self.point
-
 
 class _View:
     """The rows that SLSQP sees, as functions of the scaled offset z from the start.
@@ -122,8 +145,9 @@ class _View:
     """
 
     def __init__(
-        self, descent: Descent, scaling: Scaling, halts: Callable[[Population], bool] | None
+        self, descent: Descent, scaling: Scaling, halts: Callable[[Population], bool] | None, leaping: bool = False
     ) -> None:
+        self._leaping = leaping
         self._descent, self._units, self._halts = descent, scaling.variables, halts
         start = descent.point
         self.origin = start.x[0, descent.columns]
@@ -152,6 +176,10 @@ class _View:
             x = self.origin + z * self._units
             point = descent.visit(x) if z.any() else descent.point
             broken = point.violation[0] == np.inf
+            if not broken:
+                descent.last = point
+                if self._leaping and z.any():
+                    raise _Halt
             raw = outputs(descent.point if broken else point)[0]
             if descent.relaxed:
                 raw += descent.slopes @ (x - point.x[0, descent.columns])

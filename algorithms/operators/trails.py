@@ -77,7 +77,8 @@ def stride(
 ) -> None:
     """Step a random distance from each path: along its heading if that last helped, else anywhere.
 
-    Directions are unit vectors, and `reach` is the longest step along each axis.
+    Directions are unit vectors, and `reach` is the longest step along each axis. A heading is
+    followed once: it is `improved` again only if an ant betters the path.
     """
     for ant in range(len(paths)):
         path, squares = paths[ant], 0.0
@@ -88,3 +89,37 @@ def stride(
         for j in range(x.shape[1]):
             directions[ant, j] /= length
             points[ant, j] = x[path, j] + distance * reach[j] * directions[ant, j]
+    for path in paths:
+        improved[path] = False
+
+
+@jit_in_place
+def land(
+    tried_rows: tuple[Matrix, ...],
+    tried_values: tuple[Vector, Vector],
+    found_rows: tuple[Matrix, ...],
+    found_values: tuple[Vector, Vector],
+    threshold: float,
+    paths: Indices,
+    ants: Indices,
+    landed: Mask,
+) -> int:
+    """Keep each try within the threshold as its ant's find, and count the ants that are left.
+
+    The values are objective and violation. Those who are left move to the front of `ants`, and
+    their paths to the front of `paths`.
+    """
+    left = 0
+    for i in range(len(tried_values[1])):
+        ant = ants[i]
+        if tried_values[1][i] <= threshold:
+            landed[ant] = True
+            found_values[0][ant], found_values[1][ant] = tried_values[0][i], tried_values[1][i]
+            for k in range(len(tried_rows)):
+                tried, found = tried_rows[k], found_rows[k]
+                for j in range(tried.shape[1]):
+                    found[ant, j] = tried[i, j]
+        else:
+            ants[left], paths[left] = ant, paths[i]
+            left += 1
+    return left

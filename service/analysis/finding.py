@@ -90,7 +90,8 @@ def _on_each_problem(contest: Contest) -> list[str]:
 
 def _rates(data: Data, method: str) -> str:
     runs = np.concatenate([sample.runs for sample in data.samples if sample.method == method])
-    text = f"{method} found a feasible point in {runs['feasible'].sum():,} of {counted(len(runs), 'run')}"
+    feasible = runs["feasible"].sum()
+    text = f"{method} found a feasible point in {feasible:,} of {counted(len(runs), 'run')}"
     if judged := int((~np.isnan(runs["success"])).sum()):
         among = "" if judged == len(runs) else f" of the {judged:,} where one is known"
         text += (

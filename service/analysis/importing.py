@@ -124,7 +124,7 @@ def _group(problem: _Problem, pool: Sequence[OutsideRun]) -> Group:
         run.seed = number if run.seed is None else run.seed
         if lines.setdefault(run.seed, run.line.number) != run.line.number:
             raise run.line.error(
-                f"{run.method} on {run.problem} has the seed {run.seed} on line {lines[run.seed]} too."
+                f"{run.method} on {run.problem} has seed {run.seed} on line {lines[run.seed]} too."
             )
     method = pool[0].method.removesuffix(MARK)
     spec = Spec(

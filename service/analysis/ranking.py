@@ -36,7 +36,7 @@ def ranking(contest: Contest) -> Sheet:
             {
                 "method": row["method"],
                 "mean rank": rank and Figure(f"{rank:.2f}", best, "*" if best else ""),
-                "p": sheet.p_value(row["post_hoc_p"]),
+                "post-hoc p": sheet.p_value(row["post_hoc_p"]),
                 **{name: row[name] for name in _RECORD},
                 "feas": sheet.percent(row["feasible_rate"]),
                 "succ": sheet.percent(row["success_rate"]),
@@ -44,7 +44,7 @@ def ranking(contest: Contest) -> Sheet:
                 **({"probes": sheet.count(row["constraint_evaluations"])} if probes else {}),
             }
         )
-    title = f"Ranks in {data.name}, over {counted(len(contest.shared), 'problem')}"
+    title = f"{data.name}: ranks over {counted(len(contest.shared), 'problem')}"
     title += f", read at {data.at:,} evaluations" if data.at else ""
     notes = [*_notes(contest), *[sheet.PROBES_NOTE] * probes]
     shown = Table(
@@ -66,7 +66,7 @@ def tests(contest: Contest) -> Sheet:
             "outcome": duel.outcome,
         }
         lines.append((duel.sample, cells))
-    shown = sheet.by_problem(contest.data, "Rank-sum tests", lines, [tests_note(contest)])
+    shown = sheet.by_problem(contest.data, "rank-sum tests", lines, [tests_note(contest)])
     return Sheet([*sheet.IDENTITY, *TEST_COLUMNS], rows, [shown], contest.data.warnings)
 
 
@@ -107,8 +107,8 @@ def _notes(contest: Contest) -> list[str]:
         else:
             test = "Holm's" if contest.named_baseline else "Nemenyi's"
             notes.append(
-                f"Friedman's test: χ² = {friedman.statistic:.2f}, p = {p}. The column p is {test} "
-                f"post-hoc test against {contest.baseline}."
+                f"Friedman's test: χ² = {friedman.statistic:.2f}, p = {p}. The post-hoc test is "
+                f"{test}, against {contest.baseline}."
             )
     if contest.duels:
         notes.append(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Row = dict[str, Any]
-MOST_DIGITS = 15
+FEWEST_DIGITS, MOST_DIGITS = 7, 15
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def by_problem(
     data: Data, title: str, lines: Sequence[tuple[Sample, Row]], notes: Iterable[str]
 ) -> Table:
     """A table in sections, one a problem. What all rows share stands in the title."""
-    facts = [f"{title} of {data.name}"]
+    facts = [f"{data.name}: {title}"]
     leading = {"problem": lambda s: s.problem, "method": lambda s: s.groups[0].label}
     if data.view_rows is not None and len(data.studies) > 1:
         leading["study"] = lambda sample: sample.study
@@ -97,6 +98,11 @@ def number(value: float | None, digits: int = 3, best: bool = False) -> Figure |
     return Figure(f"{value + 0.0:.{digits}g}", best, "*" if best else "")
 
 
+def deviation(value: float | None) -> Figure | None:
+    """To two digits, and 160 rather than 1.6e+02."""
+    return None if value is None else number(float(f"{value:.2g}"), 6)
+
+
 def count(value: float | None, best: bool = False) -> Figure | None:
     if value is None or not math.isfinite(value):
         return None
@@ -117,11 +123,11 @@ def p_value(p: float | None) -> Figure | None:
     return None if p is None else Figure(f"{p:.3f}" if p >= 0.001 else f"{p:.1e}")
 
 
-def digits_for(values: Iterable[float | None], fewest: int = 7) -> int:
+def digits_for(values: Iterable[float | None]) -> int:
     """The fewest significant digits that tell apart the values that are not tied."""
     ordered = sorted(value for value in values if value is not None)
-    digits = fewest
-    for low, high in zip(ordered, ordered[1:], strict=False):  # noqa: RUF007
+    digits = FEWEST_DIGITS
+    for low, high in pairwise(ordered):
         while (
             high - low > TIE
             and digits < MOST_DIGITS

@@ -43,11 +43,11 @@ def summary(data: Data) -> Sheet:
     notes += [sheet.PROBES_NOTE] * probes
     blocks = list(_blocks(data, rows))
 
-    def table(precise: tuple[str, ...], fewest: int) -> Table:
+    def table(precise: tuple[str, ...]) -> Table:
         lines = []
         for block in blocks:
             needed = max(sheet.digits_for(row[name] for _, row, _ in block) for name in precise)
-            digits = {name: needed if name in precise else fewest for name in _OBJECTIVES}
+            digits = {name: needed if name in precise else sheet.FEWEST_DIGITS for name in _OBJECTIVES}
             for sample, row, best in block:
                 cells = {
                     **_probes(sample, probes),
@@ -57,16 +57,15 @@ def summary(data: Data) -> Sheet:
                         name: sheet.number(row[name], digits[name], best and name == "median")
                         for name in _OBJECTIVES
                     },
-                    "std": sheet.number(row["std"], 2),
+                    "std": sheet.deviation(row["std"]),
                     "SP": sheet.count(row["success_performance"]),
                 }
                 lines.append((sample, cells))
-        return sheet.by_problem(data, "Summary", lines, notes)
+        return sheet.by_problem(data, "summary", lines, notes)
 
     # Where room is short, the median alone keeps all the digits that tell methods apart.
-    for precise, fewest in ((_OBJECTIVES, 7), (("median",), 7), (("median",), 6)):
-        if (shown := table(precise, fewest)).fits():
-            break
+    shown = table(_OBJECTIVES)
+    shown = shown if shown.fits() else table(("median",))
     return Sheet(SUMMARY_COLUMNS, rows, [shown], data.warnings)
 
 
@@ -87,7 +86,7 @@ def against_baseline(contest: "Contest") -> Sheet:
                 "feas": sheet.percent(row["feasible_rate"]),
                 "succ": sheet.percent(row["success_rate"]),
                 "median": sheet.number(row["median"], digits, best),
-                "std": sheet.number(row["std"], 2),
+                "std": sheet.deviation(row["std"]),
                 "p (Holm)": sheet.p_value(row["p_holm"]),
                 "A12": None if row["a12"] is None else Figure(f"{row['a12']:.2f}"),
                 "outcome": "baseline" if sample.method == contest.baseline else row["outcome"],
@@ -99,7 +98,7 @@ def against_baseline(contest: "Contest") -> Sheet:
         [[method, *map(len, record.values())] for method, record in contest.records.items()],
         f"Problems won, tied and lost against {contest.baseline}",
     )
-    shown = [sheet.by_problem(data, "Summary", lines, notes), totals]
+    shown = [sheet.by_problem(data, "summary", lines, notes), totals]
     return Sheet([*SUMMARY_COLUMNS, *TEST_COLUMNS], rows, shown, data.warnings)
 
 

@@ -39,7 +39,7 @@ def within_percent(data: Data) -> Sheet:
         data.warn(f"No optimum is known on {listing(unknown)}: the best value found stands in.")
     if at_zero:
         data.warn(f"The optimum of {listing(at_zero)} is 0, so no run has a share of it.")
-    shown = sheet.by_problem(data, "Runs near the optimum", lines, notes)
+    shown = sheet.by_problem(data, "runs near the optimum", lines, notes)
     return Sheet([*sheet.IDENTITY, "optimum", *_COUNTS, *_PLACES], rows, [shown], data.warnings)
 
 
@@ -84,7 +84,7 @@ def expected_evaluations(data: Data, target: float) -> Sheet:
         *[sheet.PROBES_NOTE] * probes,
     ]
     shown = sheet.by_problem(
-        data, f"Evaluations to an error of {target:g}, in the runs", lines, notes
+        data, f"evaluations to an error of {target:g}", lines, notes
     )
     columns = ("target", "reached", "median_evaluations", "ert", "constraint_evaluations")
     return Sheet([*sheet.IDENTITY, *columns], rows, [shown], data.warnings)

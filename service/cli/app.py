@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from feasilab.service.cli import (
     compare,
@@ -12,6 +13,7 @@ from feasilab.service.cli import (
     manage,
     offer,
     present,
+    probe,
     queueing,
     reproduce,
     show,
@@ -61,6 +63,7 @@ COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
     "Look up": {
         "problems": offer.problems,
         "methods": offer.methods,
+        "probe": probe.probe,
     },
     "Upkeep": {
         "sync": tracking.sync,
@@ -72,16 +75,30 @@ _STYLE: dict[str, Any] = {
     "no_args_is_help": True,
     "add_completion": False,
     "pretty_exceptions_enable": False,
-    "context_settings": {"help_option_names": ["-h", "--help"]},
+    # Plain help starts sooner, and neither cuts long options short nor takes [pf=0.3] for markup.
+    "rich_markup_mode": None,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 100},
 }
-app = typer.Typer(epilog=EXAMPLES, **_STYLE)
-for heading, commands in COMMANDS.items():
-    for name, command in commands.items():
-        app.command(name, rich_help_panel=heading)(command)
 
-db = typer.Typer(help="Look after the database.", **_STYLE)
+
+class _UnderHeadings(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for heading, commands in COMMANDS.items():
+            names = [*commands, *["db"] * (heading == "Upkeep")]
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(f"{name:<9}", self.commands[name].get_short_help_str(90)) for name in names]
+                )
+
+
+app = typer.Typer(cls=_UnderHeadings, epilog=EXAMPLES, **_STYLE)
+for commands in COMMANDS.values():
+    for name, command in commands.items():
+        app.command(name)(command)
+
+db = typer.Typer(help="Create or migrate the schema: db upgrade.", **_STYLE)
 db.command("upgrade")(upkeep.upgrade)
-app.add_typer(db, name="db", rich_help_panel="Upkeep")
+app.add_typer(db, name="db")
 
 
 def _print_version(wanted: bool) -> None:

@@ -10,8 +10,6 @@ import typer
 if TYPE_CHECKING:
     from feasilab.service import Lab
 
-_WORKER = "Worker"
-
 DbOption = Annotated[
     str | None,
     typer.Option(
@@ -28,36 +26,26 @@ PluginsOption = Annotated[
 JobsOption = Annotated[
     int | None,
     typer.Option(
-        "--jobs",
-        "-j",
-        metavar="N",
-        help="Runs at once. By default, one for each usable core.",
-        rich_help_panel=_WORKER,
+        "--jobs", "-j", metavar="N", help="Runs at once. By default, one for each usable core."
     ),
 ]
 NoMlflowOption = Annotated[
     bool,
-    typer.Option(
-        "--no-mlflow", help="Leave publishing to another worker or sync.", rich_help_panel=_WORKER
-    ),
+    typer.Option("--no-mlflow", help="Leave publishing to another worker or sync."),
 ]
 LeaseOption = Annotated[
     float,
     typer.Option(
-        metavar="SECONDS",
-        help="How long after this worker falls silent its runs are requeued.",
-        rich_help_panel=_WORKER,
+        metavar="SECONDS", help="How long after this worker falls silent its runs are requeued."
     ),
 ]
 TimeoutOption = Annotated[
     float | None,
-    typer.Option(metavar="SECONDS", help="Fail a run that takes longer.", rich_help_panel=_WORKER),
+    typer.Option(metavar="SECONDS", help="Fail a run that takes longer."),
 ]
 DaskOption = Annotated[
     str | None,
-    typer.Option(
-        metavar="ADDRESS", help="Execute runs on this Dask scheduler.", rich_help_panel=_WORKER
-    ),
+    typer.Option(metavar="ADDRESS", help="Execute runs on this Dask scheduler."),
 ]
 
 

@@ -50,7 +50,7 @@ _FLAGS = {
 
 
 def _option(*names: str, metavar: str | None, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, rich_help_panel="Study")
+    return typer.Option(*names, metavar=metavar, help=help)
 
 
 Text, Texts = str | None, list[str] | None
@@ -122,7 +122,7 @@ def worker(
     jobs: JobsOption = None,
     drain: Annotated[
         bool,
-        typer.Option("--drain", help="Exit once nothing is left to do.", rich_help_panel="Worker"),
+        typer.Option("--drain", help="Exit once nothing is left to do."),
     ] = False,
     no_mlflow: NoMlflowOption = False,
     lease: LeaseOption = DEFAULT_LEASE,

@@ -15,6 +15,7 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    desc,
     text,
 )
 
@@ -115,7 +116,7 @@ runs = Table(
     Index(
         "runs_queued",
         "needs",
-        text("priority DESC"),
+        desc("priority"),
         "id",
         sqlite_where=IS_QUEUED,
         postgresql_where=IS_QUEUED,

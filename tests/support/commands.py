@@ -41,6 +41,7 @@ class Command:
             [FEASILAB, *map(str, arguments)],
             cwd=self.folder,
             env=self.environment,
+            stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
             timeout=280,

@@ -131,7 +131,7 @@ def critical_difference(contest: Contest) -> Figure:
     axes.grid(False)
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set(visible=True, bounds=(1, count))
-    note = f"A bar joins methods that do not differ at α = {contest.alpha:g}: {test}."
+    note = f"A bar joins methods not told apart at α = {contest.alpha:g}: {test}."
     figure.supxlabel(note, color=style.GREY, size=8.5)
     return figure
 

@@ -19,7 +19,7 @@ _NAMES = {
     PlotKind.feasible_ratio: ("Feasible share of the population", "feasible ratio"),
     PlotKind.diversity: ("Diversity of the population", "deviation ÷ range"),
 }
-_SMALLEST_DIVERSITY = 1e-12
+_NO_DIVERSITY = 1e-12
 _SMALLEST_VIOLATION = 1e-12
 
 Series = tuple[Sample, Array, Array]
@@ -36,7 +36,9 @@ def medians(data: Data, kind: PlotKind) -> Figure:
     figure, axes = style.panels(f"{title} in {data.name}: median and quartiles", len(blocks))
     for panel, block, series in zip(axes, blocks, drawn, strict=True):
         remark = errors.remark(block) if kind is PlotKind.convergence else ""
-        style.name_panel(panel, block[0].problem, remark)
+        absent = sum(not np.isfinite(median).any() for _, _, (_, median, _) in series)
+        unseen = f" ({counted(absent, 'method')} infeasible)" * (0 < absent < len(series))
+        style.name_panel(panel, block[0].problem + unseen, remark)
         _draw(panel, series, kind)
     style.label_axes(axes, "evaluations", measure)
     looks = {name: Look(number).line for name, number in data.colours.items() if name in methods}
@@ -55,7 +57,7 @@ def _series(data: Data, sample: Sample, kind: PlotKind) -> Series | None:
     if kind is PlotKind.convergence:
         values = errors.errors(sample, order.reference(data.by_problem[sample.problem]), points)
     elif kind is PlotKind.diversity:
-        values = np.maximum(points["diversity"], _SMALLEST_DIVERSITY)
+        values = np.maximum(points["diversity"], _NO_DIVERSITY)
     elif kind is PlotKind.violation:
         values = np.where(points["violation"] > errors.HIGHEST, np.inf, points["violation"])
     else:
@@ -90,9 +92,6 @@ def _draw(axes: Axes, series: Sequence[Series], kind: PlotKind) -> None:
     end = max(grid[-1] for _, grid, _ in series)
     axes.set_xlim(min(max(min(begins), end / 1e4), end / 10) / 1.1, end * 1.3)
     style.decades(axes.xaxis)
-    if absent := len(series) - len(begins):
-        words = f"{counted(absent, 'method')} infeasible"
-        axes.text(0.02, 0.02, words, transform=axes.transAxes, color=style.GREY, fontsize=7.5)
 
 
 def _scale(axes: Axes, quartiles: Sequence[Array], kind: PlotKind) -> float | None:
@@ -114,7 +113,8 @@ def _scale(axes: Axes, quartiles: Sequence[Array], kind: PlotKind) -> float | No
         axes.set_ylim(-0.2 * 10.0**least, max(high, 10.0**least))
     else:
         axes.set_yscale("log")
-        axes.set_ylim(errors.limits(shown))
+        # A population of one point has no diversity, and leaves the axis at the bottom.
+        axes.set_ylim(errors.limits([each[each > _NO_DIVERSITY] for each in shown]) or (1e-13, 1))
         style.decades(axes.yaxis)
     return axes.get_ylim()[1]
 

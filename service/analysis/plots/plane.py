@@ -101,11 +101,12 @@ def draw_problem(axes: Axes, problem: Problem, corners: Array, filled: bool) -> 
         return np.ma.masked_invalid(values.reshape(side, side))
 
     worst = g.max(axis=1, initial=-1e300)
-    if filled and (worst <= 0).any():
+    # Under equalities alone, what is feasible is their line.
+    if filled and (worst <= 0).any() and (g.size or not h.size):
         axes.contourf(x, y, surface(worst), [-1e301, 0], colors=[FEASIBLE])
     if filled and len(finite := f[np.isfinite(f)]) and finite.min() < finite.max():
-        levels = np.unique(np.quantile(finite, np.linspace(0.04, 0.96, 9)))
-        axes.contour(x, y, surface(f), levels, colors="#c4c4c4", linewidths=0.5, linestyles="-")
+        levels = np.unique(np.quantile(finite, np.linspace(0.04, 0.96, 6)))
+        axes.contour(x, y, surface(f), levels, colors="#cccccc", linewidths=0.4, linestyles="-")
     for kind, values in (("inequality", g), ("equality", h)):
         for column in values.T:
             if (column < 0).any() and (column > 0).any():

@@ -1,0 +1,67 @@
+"""`worker --dask`, on a real scheduler with two workers in processes of their own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+from feasilab.algorithms import solve
+from support.commands import wait_for
+from support.postgres import free_port
+
+DASK = str(Path(sys.executable).with_name("dask"))
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Nothing tells its processes where the database is."""
+    port = str(free_port())
+    address = f"tcp://127.0.0.1:{port}"
+    quiet = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    node = ("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path)
+    processes = [
+        subprocess.Popen([DASK, *arguments, *quiet], cwd=tmp_path, stderr=subprocess.DEVNULL)
+        for arguments in (("scheduler", "--port", port), node, node)
+    ]
+    yield address, processes[1:]
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_runs_outlast_the_loss_of_a_node(make_rig, cluster, tmp_path, monkeypatch):
+    address, nodes = cluster
+    monkeypatch.chdir(tmp_path)
+    rig = make_rig()
+    rig.enqueue("gated", "1..4")
+    rig.enqueue("flaky,raising")
+    rig.lab.upgrade()
+    wait_for(lambda: psutil.Process(nodes[0].pid).net_connections("tcp")[1:], 120)
+    worker = rig.worker("--drain", "--dask", address, jobs=8)
+    rig.await_calls(2)
+    assert {psutil.Process(pid).ppid() for pid in rig.pids()} == {node.pid for node in nodes}
+    nodes[0].kill()
+    rig.go()
+    assert worker.wait() == 0, worker.log.read_text()
+    assert rig.column("status") == [*["done"] * 5, "failed"]
+    assert sorted(rig.outcomes()) == ["crashed", *["done"] * 5, "lost", "raised"]
+    expected = [solve("counted", "de+feasibility", seed, budget=20).f for seed in (1, 2, 3, 4)]
+    assert rig.column("best_f")[:4] == expected
+
+    rig.enqueue("greedy")
+    calls = len(rig.pids())
+    worker = rig.worker("--dask", address)
+    rig.await_calls(calls + 1)
+    worker.kill()
+    wait_for(lambda: not psutil.pid_exists(rig.pids()[-1]), 60, "the node to end the run")
+
+
+def test_a_scheduler_that_is_not_there_is_bad_input(make_rig):
+    rig = make_rig()
+    rig.enqueue("counted")
+    worker = rig.worker("--drain", "--dask", f"tcp://127.0.0.1:{free_port()}")
+    assert worker.wait() == 2
+    assert worker.log.read_text().startswith("error: cannot reach the Dask scheduler")
+    assert rig.column("status") == ["queued"]

@@ -1,0 +1,41 @@
+"""Puts runs with chosen results into a lab, through the real queue."""
+
+from feasilab.service.specs import Group, Outcome, Record, Spec
+from feasilab.service.store import queue
+
+WORKER = "test-worker"
+
+
+def group(seeds, problem="p", maximize=False, needs=None):
+    spec = Spec(problem, "print", "de+feasibility", "de", "feasibility", {}, 100, needs=needs or {})
+    return Group(spec, spec.method, tuple(seeds), maximize, 0.0)
+
+
+def record(best_f=1.0, feasible=True, to_success=None):
+    summary = {
+        "feasible": feasible,
+        "best_f": best_f,
+        "violation": 0.0 if feasible else 1.0,
+        "success": to_success is not None,
+        "evaluations": 100,
+        "evaluations_to_success": to_success,
+        "seconds": 0.0,
+    }
+    return Record(summary, {"best_x": "[0.5]"}, [(100, best_f, 0.0, 1.0, None)])
+
+
+def claim(lab, count=1, lease=60, needs=("{}",)):
+    with lab.database.write() as connection:
+        return queue.claim(connection, WORKER, count, lease, needs)
+
+
+def settle(lab, *outcomes):
+    with lab.database.write() as connection:
+        return [status for _, status in queue.settle(connection, outcomes)]
+
+
+def finish(lab, study, records, **options):
+    """Add one group whose runs ended with these records."""
+    lab.submit(study, [group(range(len(records)), **options)])
+    claims = claim(lab, len(records))
+    settle(lab, *(Outcome(c, "done", None, r) for c, r in zip(claims, records, strict=True)))
