@@ -75,7 +75,9 @@ def measure() -> list[dict]:
     for method in ("de+feasibility", *catalogue().presets):
         cost = seconds_each(g07, method)
         share = problem_seconds_each(g07, method) / cost
-        rows.append(row(f"{method} on g07", f"{1 / cost:,.0f} a second, {share:.0%} in the problem"))
+        rows.append(
+            row(f"{method} on g07", f"{1 / cost:,.0f} a second, {share:.0%} in the problem")
+        )
     small, large = sphere(10), sphere(100)
     for method in GROWING:
         usual = seconds_each(small, method, sized(method, 100))

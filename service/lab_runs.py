@@ -40,6 +40,11 @@ class Runs(LabCore):
         with self.database.read() as connection:
             return single_run.read(connection, _run_id(run))
 
+    def best_runs(self, study: str) -> dict[str, int]:
+        """For each problem on which a run ended feasible, the id of the best run."""
+        with self.database.read() as connection:
+            return single_run.best_by_problem(connection, study)
+
     def verify(self, run: int | str) -> "DataFrame":
         """Execute a finished run again. Each row says whether one stored value is the `same`."""
         from feasilab.service.verification import verify

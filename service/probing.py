@@ -66,7 +66,9 @@ def _chosen(problems: Any, file: str | PathLike[str] | None) -> list[Problem]:
         own = dict(request.definitions)
         problems = problems or request.problems or list(own)
     named = lists.problems(problems or (), own)
-    chosen = [own.get(each) or get_problem(each) if isinstance(each, str) else each for each in named]
+    chosen = [
+        own.get(each) or get_problem(each) if isinstance(each, str) else each for each in named
+    ]
     if not chosen:
         raise InputError("name at least one problem. `feasilab problems` lists them.")
     for each in chosen:
@@ -100,7 +102,9 @@ def _record(problem: Problem, found: Diagnosis) -> Record:
 
 
 def _line(record: Record) -> list[Any]:
-    share, low, high = (_percent(record[name]) for name in ("feasible_share", "share_low", "share_high"))
+    share, low, high = (
+        _percent(record[name]) for name in ("feasible_share", "share_low", "share_high")
+    )
     constraints = record["inequalities"] + record["equalities"]
     penalties = record["penalty_low"], record["penalty_high"]
     return [

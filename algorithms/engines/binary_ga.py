@@ -6,10 +6,8 @@ from pydantic import Field
 from feasilab.algorithms.engines.generational import Generational
 from feasilab.algorithms.operators import bit_strings
 from feasilab.algorithms.operators.bit_strings import MAX_BITS, Words
-from feasilab.algorithms.operators.selection import scaled_fitness
-from feasilab.algorithms.operators.universal_sampling import universal_sample
 from feasilab.algorithms.population import Population
-from feasilab.problems.arrays import Indices, Matrix
+from feasilab.problems.arrays import Matrix
 
 
 class BinaryGeneticAlgorithm(Generational):
@@ -22,10 +20,6 @@ class BinaryGeneticAlgorithm(Generational):
     name = "binary-ga"
     source = "Deb 2000, §2 and §4; Koziel and Michalewicz 1999, §5"
 
-    selection: Literal["tournament", "rank", "roulette", "universal"] = Field(  # type: ignore[assignment]
-        "tournament",
-        description="How parents are picked. Universal is roulette with evenly spaced pointers.",
-    )
     bits: int = Field(20, ge=1, le=MAX_BITS, description="Bits for each variable.")
     coding: Literal["binary", "gray", "gray-then-binary"] = Field(
         "binary", description="The code of each variable."
@@ -74,13 +68,6 @@ class BinaryGeneticAlgorithm(Generational):
             return children
         population.put(self.vacancies(population), children)
         return population
-
-    def parents(self, population: Population) -> Indices:
-        if self.selection != "universal":
-            return super().parents(population)
-        count = len(population) - self.elite
-        shares = scaled_fitness(self.search.keys(population), self.scaling)
-        return universal_sample(shares, count + count % 2, self.search.state)
 
     def flip_rate(self, progress: float) -> float:
         """p(t) = p(0) − (p(0) − p(T))·(t/T)^r."""

@@ -5,7 +5,7 @@ import numpy as np
 from feasilab.algorithms.operators.slsqp import leader, standing
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.search import Search
-from feasilab.problems.arrays import Matrix
+from feasilab.problems.arrays import Indices, Matrix, Vector
 
 MOVES = 16
 FAR_SHARE = 0.5
@@ -44,12 +44,14 @@ class Nudges:
             trials = trials.join(search.evaluate(x))
         return leader(trials)
 
-    def _moved(self, x: Matrix, sizes, kinds) -> Matrix:
+    def _moved(self, x: Matrix, sizes: Vector, kinds: Indices) -> Matrix:
+        """A move of kind 0 changes one variable, of kind 1 two, and of kind 2 all."""
         space, rng = self._search.space, self._search.rng
         shape = (MOVES, space.dimension)
         moves = rng.standard_normal(shape) * sizes[:, None] * space.width
         places = rng.random(shape).argsort(axis=1)
-        few = (kinds < 2)[:, None]
-        moves = np.where(few, np.copysign(np.maximum(abs(moves), space.steps), moves) * (places <= kinds[:, None]), moves / np.sqrt(space.dimension))
+        at_least_a_step = np.copysign(np.maximum(abs(moves), space.steps), moves)
+        sparse = at_least_a_step * (places <= kinds[:, None])
+        moves = np.where((kinds < 2)[:, None], sparse, moves / np.sqrt(space.dimension))
         outward = np.where(moves > 0, x + space.steps / 2 >= space.upper, x <= space.lower)
         return space.snap(space.confine(x + np.where(outward, -moves, moves)))

@@ -7,17 +7,30 @@ from feasilab.algorithms.operators.restoration import restore
 from feasilab.algorithms.operators.slsqp import Descent, Scaling, standing
 from feasilab.algorithms.population import Population
 from feasilab.algorithms.search import Search
-
-P = dict(fs=1.0, fp=0.5, stall=12, gap=1e-3, trust=2, even=0.3, leaps=(1,1,.4,.15,.05), fails=.02, every=8, long=8, lost=25)
+from feasilab.problems.arrays import Vector
 
 ROUNDS = 4
 ACCURACY = 1e-12
 MARGIN = 1e-13
 NARROW_BAND = 1e-8
 RELAXED_REACH = 0.01
+LEAPS = (1, 1, 0.4, 0.15, 0.05)
+"""The reach of each leap along the trend, as a share of the first."""
+
+# These count iterations.
+PATIENCE = 12
+MOST_WITHOUT_A_BEST = 25
+RESTORE_EVERY = 8
+
+FAILED_SEARCH = 8
+"""A line search of this many tries has failed."""
+FAILURES_SHARE = 0.02
+"""The share of the budget that failed line searches in a row may cost."""
 
 
-def polish(search: Search, start: Population, rival: Population, boldness: float, reach: float = 0.0) -> Population:
+def polish(
+    search: Search, start: Population, rival: Population, boldness: float, reach: float = 0.0
+) -> Population:
     """The best point of a local search from `start`. It gives up if it cannot catch `rival`.
 
     With a `reach`, it first follows the trend that the problem shows over that share of each range.
@@ -28,13 +41,14 @@ def polish(search: Search, start: Population, rival: Population, boldness: float
         return start
     found = [start]
     if reach:
-        for share in P["leaps"]:
+        for share in LEAPS:
             descent = Descent(search, start, movable, reach * share)
             descent.leap(_by_curvature(descent))
             found.append(descent.best)
             start = descent.last
-        if not start.violation[0]:
-            start = min(found[1:], key=standing) if standing(min(found[1:], key=standing)) < standing(found[0]) else start
+        best = min(found, key=standing)
+        if not start.violation[0] and best is not found[0]:
+            start = best
     if space.steps[movable].any():
         descent = Descent(search, start, movable, RELAXED_REACH)
         descent.run(_by_curvature(descent), 30, 1e-6, _Watch(descent, rival, patience=2))
@@ -56,7 +70,7 @@ def gains(new: Population, old: Population, share: float) -> bool:
 def _converge(descent: Descent, rival: Population, boldness: float) -> Population:
     """Run SLSQP, and again in fresh units while it fails but still gains."""
     for attempt in range(ROUNDS):
-        before, watch = descent.best, _Watch(descent, rival, P["stall"])
+        before, watch = descent.best, _Watch(descent, rival, PATIENCE)
         scaling = _by_slopes(descent, boldness, relative=attempt % 2 == 1)
         converged = descent.run(scaling, 100 + 10 * len(descent.columns), ACCURACY, watch)
         if watch.outrun:
@@ -89,16 +103,16 @@ def _by_slopes(descent: Descent, boldness: float, relative: bool) -> Scaling:
 def _by_curvature(descent: Descent) -> Scaling:
     """Units in which SLSQP's first step is Newton's on the secants, and not far beyond them."""
     width = descent.search.space.width[descent.columns]
-    least = np.abs(descent.slopes[0] * width).mean() / max(P["trust"] * descent.reach, 0.1)
+    least = np.abs(descent.slopes[0] * width).mean() / max(2 * descent.reach, 0.1)
     curvature = np.maximum(np.abs(descent.curvature) * width * width, least)
-    curvature = np.maximum(curvature, P["even"] * curvature.mean() or 1.0)
+    curvature = np.maximum(curvature, 0.3 * curvature.mean() or 1.0)
     units = width * np.sqrt(curvature.mean() / curvature)
     norms = _norms(descent, units)
     norms[0] = curvature.mean()
     return Scaling(units, norms, 1e-9 * norms[1:], np.zeros(descent.point.h.shape[1], bool))
 
 
-def _norms(descent: Descent, units):
+def _norms(descent: Descent, units: Vector) -> Vector:
     norms = np.linalg.norm(descent.slopes * units, axis=1)
     return np.where(norms > 0, norms, np.maximum(np.abs(outputs(descent.point)[0]), 1))
 
@@ -127,19 +141,19 @@ class _Watch:
         self._idle = self._idle + 1 if dominated else 0
         self._seen.append((violation, f))
         tries = descent.visits - self._visits
-        self._failures = self._failures + tries if tries >= P["long"] else 0
-        self.blocked = self._failures >= max(search.budget * P["fails"], 16)
+        self._failures = self._failures + tries if tries >= FAILED_SEARCH else 0
+        self.blocked = self._failures >= max(search.budget * FAILURES_SHARE, 16)
 
         # So that the run holds a feasible answer of about this quality whenever it ends.
         ending = search.budget - search.evaluations < 2 * len(descent.columns) + 10
-        if (ending or len(self._seen) % P["every"] == 0) and (0, f) < standing(descent.best):
+        if (ending or len(self._seen) % RESTORE_EVERY == 0) and (0, f) < standing(descent.best):
             restore(descent, point, attempts=3)
         self._visits = descent.visits
 
         if descent.best is not self._best:
             self._best, self._best_at = descent.best, len(self._seen)
-        lost = len(self._seen) - self._best_at >= P["lost"]
+        lost = len(self._seen) - self._best_at >= MOST_WITHOUT_A_BEST
         recent = [f for _, f in self._seen[-4:]]
         if len(recent) == 4 and self._rival.violation[0] == 0:
-            self.outrun = max(recent) - min(recent) < P["gap"] * (f - self._rival.objective[0])
+            self.outrun = max(recent) - min(recent) < 1e-3 * (f - self._rival.objective[0])
         return lost or self.outrun or self.blocked or self._idle >= self._patience

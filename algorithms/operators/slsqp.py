@@ -145,7 +145,11 @@ class _View:
     """
 
     def __init__(
-        self, descent: Descent, scaling: Scaling, halts: Callable[[Population], bool] | None, leaping: bool = False
+        self,
+        descent: Descent,
+        scaling: Scaling,
+        halts: Callable[[Population], bool] | None,
+        leaping: bool = False,
     ) -> None:
         self._leaping = leaping
         self._descent, self._units, self._halts = descent, scaling.variables, halts

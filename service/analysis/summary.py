@@ -47,7 +47,9 @@ def summary(data: Data) -> Sheet:
         lines = []
         for block in blocks:
             needed = max(sheet.digits_for(row[name] for _, row, _ in block) for name in precise)
-            digits = {name: needed if name in precise else sheet.FEWEST_DIGITS for name in _OBJECTIVES}
+            digits = {
+                name: needed if name in precise else sheet.FEWEST_DIGITS for name in _OBJECTIVES
+            }
             for sample, row, best in block:
                 cells = {
                     **_probes(sample, probes),

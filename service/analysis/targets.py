@@ -83,9 +83,7 @@ def expected_evaluations(data: Data, target: float) -> Sheet:
         "ratio refers.",
         *[sheet.PROBES_NOTE] * probes,
     ]
-    shown = sheet.by_problem(
-        data, f"evaluations to an error of {target:g}", lines, notes
-    )
+    shown = sheet.by_problem(data, f"evaluations to an error of {target:g}", lines, notes)
     columns = ("target", "reached", "median_evaluations", "ert", "constraint_evaluations")
     return Sheet([*sheet.IDENTITY, *columns], rows, [shown], data.warnings)
 

@@ -29,6 +29,7 @@ Examples:
   feasilab report first -o first.html
   feasilab ui
 
+\b
 FEASILAB_HOME (by default ./.feasilab) holds the embedded databases.
 FEASILAB_DB and MLFLOW_TRACKING_URI name others.
 Exit codes: 0 done, 1 failed, 2 bad input.

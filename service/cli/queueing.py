@@ -36,6 +36,8 @@ from feasilab.service.worker.options import DEFAULT_LEASE, WorkOptions
 if TYPE_CHECKING:
     from feasilab.service import Lab
 
+BEST_RUNS_NAMED = 3
+
 _FLAGS = {
     "study": "--study",
     "problems": "--problem",
@@ -198,6 +200,9 @@ def run(
     print_comparison(
         lab, name, format, table=table, baseline=baseline, at=at, target=target, alpha=alpha
     )
+    if len(best := lab.best_runs(name)) <= BEST_RUNS_NAMED:
+        for problem, run_id in best.items():
+            say(f"The best feasible point on {problem}: feasilab show {run_id}")
     if failed := lab.snapshot(name).studies[0]["failed"]:
         say(
             f"error: {counted(failed)} failed. `feasilab status {shlex.quote(name)}` says why, "

@@ -48,6 +48,7 @@ def _print_for_people(run: dict[str, Any]) -> None:
         if point["objective"] != point["f"]:
             _print_pairs("Without the cost of soft constraints", {"objective": point["objective"]})
         _print_pairs("Best point", point["variables"])
+        _print_pairs("Named terms", point["terms"])
         if constraints := point["constraints"]:
             is_soft = any(row["weight"] for row in constraints)
             print()

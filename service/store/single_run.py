@@ -4,10 +4,11 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, select, text
+from sqlalchemy import Connection, case, func, select, text
 
+from feasilab.service.store.groups import study_id
 from feasilab.service.store.manage import no_such_run
-from feasilab.service.store.models import curve_points, result_details, run_groups, runs
+from feasilab.service.store.models import curve_points, result_details, results, run_groups, runs
 
 _RESULT = text("SELECT * FROM run_results WHERE run_id = :run")
 _ATTEMPTS = text(
@@ -29,6 +30,23 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
     run = _plain({**found, **connection.execute(more).mappings().one()})
     history = connection.execute(_ATTEMPTS, {"run": run_id}).mappings()
     return run | {"history": [_plain(dict(row)) for row in history]}
+
+
+def best_by_problem(connection: Connection, study: str) -> dict[str, int]:
+    """For each problem of a study, the run with the best feasible point, if there is one."""
+    cost = case((run_groups.c.maximize, -results.c.best_f), else_=results.c.best_f)
+    place = func.row_number().over(
+        partition_by=run_groups.c.problem, order_by=(cost, results.c.run_id)
+    )
+    ranked = (
+        select(run_groups.c.problem, results.c.run_id, place.label("place"))
+        .join_from(results, run_groups, run_groups.c.id == results.c.group_id)
+        .where(run_groups.c.study_id == study_id(connection, study))
+        .where(results.c.feasible, ~run_groups.c.imported)
+        .subquery()
+    )
+    best = select(ranked).where(ranked.c.place == 1).order_by(ranked.c.problem)
+    return {row.problem: row.run_id for row in connection.execute(best)}
 
 
 def curve(connection: Connection, run_id: int) -> list[tuple[Any, ...]]:

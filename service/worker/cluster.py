@@ -50,6 +50,8 @@ class Cluster:
         starts: set[str] = set()
         self._watches[key] = watch, starts
         ended = threading.Event()
+        # Dask begins a lost task again elsewhere. The queue should, so that it is on record.
+        lost = Outcome(claim, "lost", "its Dask worker was lost")
         future = self._client.submit(_on_node, self._topic, key, self._setup, claim, key=key)
         try:
             future.add_done_callback(lambda _: ended.set())
@@ -57,11 +59,11 @@ class Cluster:
                 if not watch.wanted():
                     return Outcome(claim, "released")
                 if len(starts) > 1:
-                    # Dask has begun it again elsewhere. The queue should, so that it is on record.
-                    return Outcome(claim, "lost", "its Dask worker was lost")
-            return future.result()
+                    return lost
+            start, outcome = future.result()
+            return lost if starts - {start} else outcome
         except (KilledWorker, concurrent.futures.CancelledError, OSError):
-            return Outcome(claim, "lost", "its Dask worker was lost")
+            return lost
         except Exception as error:
             cause = storable(f"{type(error).__name__}: {error}")
             raise FeasilabError(f"a node of {self._where} cannot execute runs: {cause}") from None
@@ -91,14 +93,15 @@ class _NodeWatch(Watch):
 
         super().__init__()
         self._node, self._topic, self._key = get_worker(), topic, key
-        self._start = uuid.uuid4().hex
+        self.start = uuid.uuid4().hex
+        """Tells this start of the task from any other."""
         self._due = 0.0
 
     def wanted(self) -> bool:
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + REPORT_SECONDS
             self._node.log_event(
-                self._topic, [self._key, self._start, self.evaluations, self.compiling]
+                self._topic, [self._key, self.start, self.evaluations, self.compiling]
             )
         task = self._node.state.tasks.get(self._key)
         return task is not None and task.state != "cancelled"
@@ -109,14 +112,16 @@ _idle: dict[Runner, tuple[str, threading.Timer]] = {}
 _idle_lock = threading.Lock()
 
 
-def _on_node(topic: str, key: str, setup: Setup, claim: Claim) -> Outcome:
+def _on_node(topic: str, key: str, setup: Setup, claim: Claim) -> tuple[str, Outcome]:
     """The run gets a child process here too, so that its crash does not take the node down."""
     with _idle_lock:
         runner = next((each for each in _idle if _idle[each][0] == topic), None) or Runner(setup)
         if runner in _idle:
             _idle.pop(runner)[1].cancel()
     try:
-        return runner.execute(claim, _NodeWatch(topic, key))
+        watch = _NodeWatch(topic, key)
+        outcome = runner.execute(claim, watch) if watch.wanted() else Outcome(claim, "released")
+        return watch.start, outcome
     finally:
         timer = threading.Timer(IDLE_CHILD_SECONDS, _retire, [runner])
         timer.daemon = True

@@ -42,7 +42,7 @@ class Executor:
         spec, problem, method = self._prepared(claim.spec)
         began = self._clock()
         result = run(problem, method, claim.seed, spec.budget, spec.stop_on_success, on_progress)
-        return _record(problem, result, self._clock() - began)
+        return record_of(problem, result, self._clock() - began)
 
     def _prepare(self, text: str) -> tuple[Spec, Problem, Method]:
         spec = Spec.loads(text)
@@ -76,7 +76,7 @@ def _method(spec: Spec, sent: list[Any]) -> Method:
         known.engines, known.handlers = before
 
 
-def _record(problem: Problem, result: Result, seconds: float) -> Record:
+def record_of(problem: Problem, result: Result, seconds: float) -> Record:
     summary = {
         "feasible": bool(result.feasible),
         "best_f": _finite(result.f),

@@ -6,12 +6,13 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import CheckConstraint, inspect
+from sqlalchemy.schema import CreateIndex
 
 from feasilab.problems import FeasilabError, InputError
 from feasilab.service import Lab
 from feasilab.service.store import groups, schema
 from feasilab.service.store.database import Database
-from feasilab.service.store.models import metadata
+from feasilab.service.store.models import metadata, runs
 from support.stored import finish, group, record
 
 
@@ -29,9 +30,17 @@ def test_the_list_of_revisions_is_alembics():
 def test_models_and_migrations_agree(any_lab):
     with any_lab.database.read() as connection:
         options = {"version_table": schema.VERSION_TABLE, "compare_server_default": True}
-        assert (
-            compare_metadata(MigrationContext.configure(connection, opts=options), metadata) == []
+        differences = compare_metadata(
+            MigrationContext.configure(connection, opts=options), metadata
         )
+        if any_lab.database.is_sqlite:
+            # Alembic does not see DESC in an index of SQLite, so that one is compared as text.
+            differences = [each for each in differences if each[1].name != "runs_queued"]
+            (index,) = (each for each in runs.indexes if each.name == "runs_queued")
+            made = "SELECT sql FROM sqlite_master WHERE name = 'runs_queued'"
+            modelled = str(CreateIndex(index).compile(connection))
+            assert connection.exec_driver_sql(made).scalar() == modelled
+        assert differences == []
         # Alembic leaves these two out of its comparison.
         stored = inspect(connection)
         for name, table in metadata.tables.items():

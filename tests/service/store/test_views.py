@@ -70,6 +70,7 @@ def test_rates_cover_finished_runs_and_values_cover_feasible_ones(any_lab):
     assert list(rows["none"].values())[4:] == [1, 0, 0, *[None] * 6]
     assert (rows["one"]["median"], rows["one"]["std"]) == (2, None)
     assert "waiting" not in rows
+    assert any_lab.best_runs("s") == {"low": 1, "high": 7, "one": 10}
 
 
 def test_numbers_and_text_read_back_exactly(any_lab):
