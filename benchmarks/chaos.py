@@ -1,0 +1,201 @@
+"""A study under random faults, checked against undisturbed runs and against MLflow.
+
+The seed fixes the faults and their order. Where each one lands is left to timing.
+"""
+
+import argparse
+import json
+import random
+import signal
+import sys
+import threading
+import time
+from collections import Counter
+from contextlib import ExitStack, suppress
+from functools import cache
+from itertools import product
+
+import psutil
+from harness import scratch
+
+from feasilab.algorithms import solve
+from feasilab.problems import SUITES
+from feasilab.service import Lab
+from feasilab.service.store.database import Unavailable
+from feasilab.service.store.read_only import query
+from support.commands import Command, wait_for
+from support.mlflow_server import MlflowServer, differences
+from support.postgres import Postgres
+
+SETUPS = ("sqlite+embedded", "sqlite+server", "postgresql+server")
+METHODS = ("de+feasibility", "runarsson-sr", "deb", "epsilon-de")
+SEEDS, BUDGET = 25, 10_000
+WORKERS, LEASE = 3, 3
+KILLS_AND_PAUSES = ("kill worker", "pause worker", "kill publisher", "pause publisher", "kill run")
+
+
+class Chaos:
+    def __init__(self, stack, setup, seed):
+        folder = stack.enter_context(scratch())
+        self.random = random.Random(seed)
+        self.postgres = stack.enter_context(Postgres()) if "postgresql" in setup else None
+        self.mlflow = stack.enter_context(MlflowServer(folder)) if "server" in setup else None
+        db, uri = self.postgres and self.postgres.new_database(), self.mlflow and self.mlflow.uri
+        self.command = Command(folder, db, **({"MLFLOW_TRACKING_URI": uri} if uri else {}))
+        stack.callback(self.command.close)
+        self.lab = stack.enter_context(Lab(self.command.home, db, tracking_uri=uri))
+        self.lab.upgrade()
+        self.workers = [self.new_worker() for _ in range(WORKERS)]
+        self.pauses = []
+        self.dealt = Counter()
+
+    def new_worker(self):
+        return self.command.start("worker", "-j", 1, "--lease", LEASE)
+
+    def rows(self, sql):
+        columns, rows = query(self.lab.database, sql)
+        return [dict(zip(columns, each, strict=True)) for each in rows]
+
+    def children(self, *words):
+        """The workers' children that have these words in their commands."""
+        found = []
+        for worker in self.workers:
+            with suppress(psutil.Error):
+                own = psutil.Process(worker.pid).children()
+                found += [child for child in own if set(words) <= set(child.cmdline())]
+        return found
+
+    def busy_worker(self):
+        """One that is in a run, unless the runs end before one is caught."""
+        while self.rows("SELECT 1 FROM runs WHERE status IN ('queued', 'running') LIMIT 1"):
+            busy = self.rows("SELECT pid FROM run_attempts WHERE outcome = 'running'")
+            for worker in self.workers:
+                if {"pid": worker.pid} in busy and not self.is_paused(worker.pid):
+                    return worker
+            time.sleep(0.02)
+        return self.random.choice(self.workers)
+
+    def publisher(self):
+        """The one whose turn it is, or else any."""
+        (turn,) = self.rows("SELECT token FROM publisher_lease")
+        module = "feasilab.service.tracking"
+        return (self.children(module, turn["token"]) or self.children(module) or [None])[0]
+
+    @staticmethod
+    def is_paused(pid):
+        return psutil.Process(pid).status() == psutil.STATUS_STOPPED
+
+    def pause(self, process, seconds):
+        def resume():
+            with suppress(psutil.NoSuchProcess):
+                process.resume()
+
+        process.suspend()
+        self.pauses.append(threading.Timer(seconds, resume))
+        self.pauses[-1].start()
+
+    def deal(self, fault):
+        worker = self.busy_worker()
+        if fault in ("kill worker", "stop worker"):
+            worker.send_signal(signal.SIGKILL if fault == "kill worker" else signal.SIGTERM)
+            self.workers[self.workers.index(worker)] = self.new_worker()
+        elif fault == "pause worker":
+            self.pause(psutil.Process(worker.pid), 2 * LEASE)
+        elif fault == "kill run":
+            own = wait_for(lambda: self.children("feasilab.service.worker.child"))
+            min(own, key=lambda child: child.ppid() != worker.pid).kill()
+        elif fault == "kill publisher":
+            wait_for(self.publisher).kill()
+        elif fault == "pause publisher":
+            self.pause(wait_for(self.publisher), 13)  # its lease is 10 s
+        elif fault == "restart PostgreSQL":
+            self.postgres.stop()
+            time.sleep(LEASE)
+            self.postgres.start()
+        else:
+            self.mlflow.kill()
+            self.mlflow.start()
+        self.dealt[fault] += 1
+
+    def faults(self, count):
+        """Each kind in turn, apart from the restarts, which take a twentieth each."""
+        servers = {"restart PostgreSQL": self.postgres, "restart MLflow": self.mlflow}
+        deck = [name for name in servers if servers[name]] * max(1, count // 20)
+        deck += ([*KILLS_AND_PAUSES, "stop worker"] * count)[: count - len(deck)]
+        return self.random.sample(deck, count)
+
+    def run(self, groups):
+        """Each group is queued just before a fault, so that there is always work to disturb."""
+        for (problem, method), fault in zip(groups, self.faults(len(groups)), strict=True):
+            self.lab.enqueue("chaos", problem, method, range(1, SEEDS + 1), budget=BUDGET)
+            while fault:
+                with suppress(psutil.NoSuchProcess, Unavailable):
+                    self.deal(fault)
+                    fault = None
+            time.sleep(self.random.uniform(0.5, 3))
+        for pause in self.pauses:
+            pause.join()
+        assert all(worker.poll() is None for worker in self.workers), "a worker gave up"
+        wait_for(self.is_settled, 1800, "the runs and MLflow")
+
+    def is_settled(self):
+        time.sleep(1)
+        status = self.lab.snapshot()
+        return not (status.backlog or status.studies[0]["queued"] or status.studies[0]["running"])
+
+    def audit(self, planned):
+        rows = self.rows("SELECT * FROM run_results WHERE status = 'done'")
+        curves = {row["run_id"]: [] for row in rows}
+        for point in self.rows("SELECT * FROM run_curves ORDER BY evaluations"):
+            curves[point["run_id"]].append((point["evaluations"], point["violation"]))
+
+        def stored(row):
+            x = json.loads(row["best_x"]) if isinstance(row["best_x"], str) else row["best_x"]
+            return x, row["best_f"], curves[row["run_id"]]
+
+        endings = Counter(row["outcome"] for row in self.rows("SELECT outcome FROM run_attempts"))
+        found = {
+            "lost": planned - len(rows),
+            "doubled": endings["done"] - len(rows),
+            "changed": sum(
+                stored(row) != undisturbed(row["problem"], row["method"], row["seed"])
+                for row in rows
+            ),
+        }
+        in_mlflow = differences(self.lab.tracking_uri, "chaos", rows)
+        return found | {f"{name} in MLflow": count for name, count in in_mlflow.items()}, endings
+
+
+@cache
+def undisturbed(problem, method, seed):
+    result = solve(problem, method, seed, BUDGET)
+    points = result.curve[["evaluations", "violation"]].tolist()
+    curve = [(at, None if violation == float("inf") else violation) for at, violation in points]
+    return result.x.tolist(), result.f, curve
+
+
+def spell(counts):
+    return ", ".join(f"{count:,} {name}" for name, count in sorted(counts.items()))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("setups", nargs="*", default=SETUPS, help=f"of {', '.join(SETUPS)}")
+    parser.add_argument("--short", action="store_true", help="200 runs and 8 faults")
+    parser.add_argument("--seed", type=int, default=1)
+    given = parser.parse_args()
+    groups = list(product(SUITES["cec2006"][: 2 if given.short else 20], METHODS))
+    held = True
+    for setup in given.setups:
+        with ExitStack() as stack:
+            chaos = Chaos(stack, setup, given.seed)
+            chaos.run(groups)
+            found, endings = chaos.audit(len(groups) * SEEDS)
+        print(f"{setup}: {len(groups) * SEEDS:,} runs, {spell(found)}")
+        print(f"  faults: {spell(chaos.dealt)}\n  attempts: {spell(endings)}", flush=True)
+        held &= not any(found.values())
+    sys.exit(not held)
+
+
+if __name__ == "__main__":
+    main()
