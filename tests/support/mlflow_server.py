@@ -86,7 +86,11 @@ def differences(uri, study, rows):
 
     sizes = Counter((row["problem"], row["method"]) for row in rows)
     summed_up = Counter(
-        (run.data.params.get("problem"), run.data.params.get("method"), run.data.metrics.get("runs"))
+        (
+            run.data.params.get("problem"),
+            run.data.params.get("method"),
+            run.data.metrics.get("runs"),
+        )
         for run in parents
     )
     wanted = Counter((*group, size) for group, size in sizes.items())

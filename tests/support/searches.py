@@ -1,0 +1,38 @@
+"""A method's parts at rest, and populations made by hand."""
+
+import numpy as np
+
+from feasilab.algorithms import Population
+from feasilab.algorithms.gate import Gate
+from feasilab.algorithms.method import Method
+from feasilab.algorithms.search import Search
+from feasilab.problems import Problem
+
+BUDGET = 100
+
+
+def points(f, g=None, h=None, x=None):
+    """`g` and `h` have a row for each point. Equalities get no tolerance."""
+    count = len(f)
+    g, h, x = (
+        np.zeros((count, width)) if each is None else np.reshape(each, (count, -1))
+        for each, width in ((g, 0), (h, 0), (x, 1))
+    )
+    return Population.of(x, f, g, h, tolerance=0)
+
+
+def parts(method, constraints=1, spent=0, scales=None, problem=None, seed=1, **settings):
+    """The engine and the handler, with `spent` of 100 evaluations made."""
+    problem = problem or Problem(
+        "flat", [(0, 1)], lambda x: 0, lambda x: [0] * constraints, scales=scales
+    )
+    gate = Gate(problem, BUDGET, 1e-4)
+    engine, handler = Method.named(method, settings).build(gate.space)
+    engine.search = Search(gate, handler, seed)
+    handler.prepare()
+    gate.evaluations = spent
+    return engine, handler
+
+
+def handler(name, **arguments):
+    return parts(f"de+{name}", **arguments)[1]
