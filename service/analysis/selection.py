@@ -11,7 +11,7 @@ from feasilab.problems.errors import InputError, unknown
 from feasilab.service.analysis.options import Selection
 from feasilab.service.specs import Spec
 from feasilab.service.store import analysis as store
-from feasilab.service.store.groups import _label, _method_meaning, _problem_meaning
+from feasilab.service.store.groups import method_meaning, problem_meaning, unique_label
 
 
 @dataclass
@@ -91,7 +91,7 @@ def _named(connection: Any, studies: Sequence[str]) -> list[StoredGroup]:
 
     def shared(kind: str, stored: str, meaning: str) -> str:
         if (kind, meaning) not in labels:
-            labels[kind, meaning] = _label(meanings, kind, stored, meaning)
+            labels[kind, meaning] = unique_label(meanings, kind, stored, meaning)
         return labels[kind, meaning]
 
     groups = []
@@ -100,8 +100,8 @@ def _named(connection: Any, studies: Sequence[str]) -> list[StoredGroup]:
         for row in store.groups_of(connection, study):
             spec = Spec.loads(row.spec)
             # Two problems of one definition are still two, if the user gave them two names.
-            problem = shared("problem", row.problem, _problem_meaning(spec) + spec.problem)
-            label = shared("method", row.method, _method_meaning(spec))
+            problem = shared("problem", row.problem, problem_meaning(spec) + spec.problem)
+            label = shared("method", row.method, method_meaning(spec))
             groups.append(StoredGroup(study, row, spec, problem, label))
             budgets[problem, label].add(spec.budget)
 

@@ -53,16 +53,16 @@ def place(connection: Connection, study: str, groups: Sequence[Group]) -> list[P
     meanings: dict[tuple[str, str], str] = {}
     for row in stored:
         spec = Spec.loads(row.spec)
-        meanings["problem", row.problem] = _problem_meaning(spec)
-        meanings["method", row.method] = _method_meaning(spec)
+        meanings["problem", row.problem] = problem_meaning(spec)
+        meanings["method", row.method] = method_meaning(spec)
 
     placed = []
     seeds_by_key: dict[str, set[int]] = {}
     for group in groups:
         spec = group.spec
         if spec.key not in labels:
-            problem = _label(meanings, "problem", spec.problem, _problem_meaning(spec))
-            method = _label(meanings, "method", group.label, _method_meaning(spec))
+            problem = unique_label(meanings, "problem", spec.problem, problem_meaning(spec))
+            method = unique_label(meanings, "method", group.label, method_meaning(spec))
             labels[spec.key] = problem, method
         if spec.key not in seeds_by_key:
             held = select(runs.c.seed).where(runs.c.group_id == ids.get(spec.key))
@@ -154,18 +154,18 @@ def _needs(spec: Spec) -> str:
     return json.dumps(spec.needs, sort_keys=True)
 
 
-def _problem_meaning(spec: Spec) -> str:
+def problem_meaning(spec: Spec) -> str:
     return digest([spec.fingerprint, spec.needs.get(f"problem:{spec.problem}")])
 
 
-def _method_meaning(spec: Spec) -> str:
+def method_meaning(spec: Spec) -> str:
     code = {name: hashed for name, hashed in spec.needs.items() if not name.startswith("problem:")}
     return digest(
         [spec.method, spec.engine, spec.handler, spec.settings, spec.stop_on_success, code]
     )
 
 
-def _label(meanings: dict[tuple[str, str], str], kind: str, name: str, meaning: str) -> str:
+def unique_label(meanings: dict[tuple[str, str], str], kind: str, name: str, meaning: str) -> str:
     for label in (name, f"{name}@{meaning[:6]}"):
         if meanings.setdefault((kind, label), meaning) == meaning:
             return label

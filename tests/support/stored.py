@@ -1,7 +1,10 @@
 """Puts runs with chosen results into a lab, through the real queue."""
 
+import time
+
 from feasilab.service.specs import Group, Outcome, Record, Spec
 from feasilab.service.store import queue
+from feasilab.service.worker.execution import Executor
 
 WORKER = "test-worker"
 
@@ -39,3 +42,10 @@ def finish(lab, study, records, **options):
     lab.submit(study, [group(range(len(records)), **options)])
     claims = claim(lab, len(records))
     settle(lab, *(Outcome(c, "done", None, r) for c, r in zip(claims, records, strict=True)))
+
+
+def compute(lab):
+    """Solve all that is queued, in this process."""
+    executor = Executor({}, time.monotonic)
+    while claims := claim(lab, 100):
+        settle(lab, *(Outcome(c, "done", None, executor.execute(c, lambda _: None)) for c in claims))

@@ -16,7 +16,8 @@ ENGINES, HANDLERS = (
 )
 # What must be on before a setting has any effect.
 WITH = {
-    "scaling": {"selection": "roulette"},
+    "scaling": {"selection": "roulette", "weight": 0.01},
+    "crossings": {"subintervals": 1},
     "elite_rule": {"elite": 3, "weight": 0.01},
     "tessema_rates": {"mutation": "tessema"},
     "relative_sigma": {"mutation": "gaussian"},

@@ -1,0 +1,44 @@
+import pytest
+
+from support import browser
+
+HOSTILE = '<b>&_%"x'
+
+
+@pytest.mark.parametrize(("study", "methods"), [("pair", 2), ("dozen", 12), (HOSTILE, 2)])
+def test_the_report_opens_offline_and_whole(solved, tmp_path, study, methods):
+    with browser.page() as page:
+        address = solved.report(study, tmp_path / "report.html").as_uri()
+        fetched, errors = [], []
+        page.on("request", lambda request: fetched.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.goto(address)
+        assert [url for url in fetched if not url.startswith("data:")] == [address]
+        assert errors == []
+        assert page.title() == page.inner_text("h1") == study
+        assert page.locator("b").count() == 0
+        headings = page.locator("h2").all_inner_texts()
+        assert headings == ["Tables", "Plots", "Settings", "Provenance", "References"]
+        assert page.locator("table").first.locator("tbody tr").count() == methods
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert len(widths) >= 5 and min(widths) > 0
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        assert "Runarsson" in page.inner_text("ol") or "Storn" in page.inner_text("ol")
+
+
+@pytest.mark.parametrize(
+    ("shift", "headline"),
+    [
+        (50, "a[imported] is better than b[imported] on g01."),
+        (1, "a[imported] ranks ahead of b[imported] on g01, but the lead could be chance."),
+    ],
+)
+def test_the_finding_claims_what_the_test_shows(given, tmp_path, shift, headline):
+    lab = given({("g01", "a"): range(12), ("g01", "b"): range(shift, shift + 12)})
+    assert f'"headline">{headline}<' in lab.report("s", tmp_path / "r.html").read_text()
+
+
+def test_a_report_with_no_result_says_so(lab, tmp_path):
+    lab.enqueue("s", "g06", "deb", 1)
+    page = lab.report("s", tmp_path / "r.html").read_text()
+    assert "No run has finished yet." in page and "(unfinished)" in page
