@@ -38,6 +38,7 @@ class Catalogue:
 
     def add(self, entry: type[Engine] | type[Handler] | Preset) -> tuple[str, str]:
         shelf: dict[str, Any]
+        shelf: dict[str, Any]
         if isinstance(entry, Preset):
             kind, shelf = "preset", self.presets
         elif issubclass(entry, Engine):

@@ -88,7 +88,7 @@ def _parts(value: Any) -> list[Any]:
 
 
 def _state(value: Any) -> Any:
-    """An object's attributes. One that has none, such as a path or a range, is asked as by pickle."""
+    """An object's attributes. One with none, such as a path or a range, is asked as by pickle."""
     if attributes := getattr(value, "__dict__", None):
         return attributes
     try:

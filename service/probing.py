@@ -37,10 +37,11 @@ def probe(
 def for_people(records: Sequence[Record]) -> Table:
     columns = ["problem", "feasible share", "95% interval", "broken lines", "active", "at bounds"]
     notes = [
-        "Feasible share: of uniform samples of the box. Broken lines: segments between two feasible "
-        "samples that leave the region, of those tried. A convex region has none.",
-        "Active, at bounds: constraints and variables at the optimum. Critical penalty: below this "
-        "range, f + r·Σ violation² ranks a random population by f alone, and above it by violation.",
+        "Feasible share: of uniform samples of the box. Broken lines: segments between two "
+        "feasible samples that leave the region, of those tried. A convex region has none.",
+        "Active, at bounds: constraints and variables at the optimum. Critical penalty: below "
+        "this range, f + r·Σ violation² ranks a random population by f alone, and above it by "
+        "violation.",
     ]
     remarks = {
         "Too few feasible samples for a line: {}. More --samples may find some.": (

@@ -164,7 +164,7 @@ class Ants(Engine):
         paths.put(rows, found)
 
     def _explore(self, paths: Population, rows: Indices) -> tuple[Indices, Population, Matrix]:
-        """Send an ant from each of `rows`. Returns the path, point and heading of each that lands."""
+        """Send an ant from each of `rows`. Returns path, point and heading of those that land."""
         search, threshold, reach = self.search, self.threshold(), self.ant_reach * self._width
         found, origins = paths.take(rows), rows.copy()
         directions, points, headings = np.empty((3, *found.x.shape))

@@ -21,6 +21,7 @@ class Epochs:
         self._search = search
         self._length = FIRST_LENGTH * search.space.dimension
         self._end = 0.0
+        self._joined = False
 
     def generation(self, population: Population, best: Population) -> Population:
         search, now = self._search, self._search.evaluations

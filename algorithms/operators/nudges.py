@@ -22,7 +22,7 @@ class Nudges:
 
     def around(self, point: Population) -> Population:
         """The best of a batch of moves from `point`, and of the sum of those that gained."""
-        search, space, rng = self._search, self._search.space, self._search.rng
+        search, rng = self._search, self._search.rng
         sizes = self._size * np.exp(rng.standard_normal(MOVES))
         kinds = rng.choice(3, MOVES, p=[0.5, 0.25, 0.25])
         far = (rng.random(MOVES) < FAR_SHARE) & (kinds < 2)

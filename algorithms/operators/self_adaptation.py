@@ -40,7 +40,8 @@ class Breeder:
         # NumPy's exponential is vectorised, and Numba's is not.
         np.exp(self._changes, out=self._changes)
         parents = x.take(best, 0), self.steps.take(best, 0)
-        _breed(*parents, *self._limits, *self._rules, *draws, state, self._offspring, self.steps)
+        given = (*parents, *self._limits, *self._rules, *draws)
+        _breed(*given, state, self._offspring, self.steps)
         return self._offspring
 
 

@@ -29,9 +29,9 @@ class SuccessHistory:
         space, archive = search.space, self._archive[:size]
         x, controls = np.empty_like(population.x), np.empty((size, 2))
         leaders = order[: max(2, round(LEADING_SHARE * size))]
+        box = space.lower, space.upper
         current_to_pbest(
-            *(population.x, leaders, archive, self._memory),
-            *(space.lower, space.upper, search.state, controls, x),
+            population.x, leaders, archive, self._memory, *box, search.state, controls, x
         )
         trials = search.evaluate(x)
         wins = search.accepts(trials, population)

@@ -55,7 +55,8 @@ def _option(*names: str, metavar: str | None, help: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=help)
 
 
-Text, Texts = str | None, list[str] | None
+Text = str | None
+Texts = list[str] | None
 File = Annotated[Path | None, typer.Argument(help="A study file. Flags override it.")]
 Study = Annotated[
     Text, _option("--study", "-s", metavar="NAME", help=f'By default "{DEFAULT_STUDY}".')

@@ -54,7 +54,7 @@ class Outcome:
 
     def _beats_the_optimum(self) -> bool:
         figures, optimum = self.row.figures, get_problem(self.row.problem).best_known
-        floors = {"best": optimum, "median_error": 0.0}
+        floors = {} if optimum is None else {"best": optimum, "median_error": 0.0}
         return any(figures[name].interval[1] < floors[name] for name in figures.keys() & floors)
 
 

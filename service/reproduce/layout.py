@@ -1,6 +1,6 @@
 """Our results beside the published ones: as records for programs, and as a table for people."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,38 +19,29 @@ def records(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
 
 
 def for_people(outcomes: Sequence[Outcome]) -> Table:
-    """Two lines for each published row, with ours rounded as theirs is."""
+    """A section for each method. Ours stand below theirs, rounded as theirs are."""
     names = [name for name in FIGURES if any(name in each.row.figures for each in outcomes)]
     remarks = list(dict.fromkeys(remark for each in outcomes for remark in each.remarks))
     lines: list[list[Any]] = []
-    for each in outcomes:
+    tables: dict[str, list[str]] = defaultdict(list)
+    order = list(dict.fromkeys(each.method for each in outcomes))
+    for each in sorted(outcomes, key=lambda each: order.index(each.method)):
         row, ours = each.row, summarise(each.ours)
-        printed = [row.figures.get(name) for name in names]
-        theirs = [figure and Figure(figure.text) for figure in printed]
-        beside = [
-            _like(figure, ours.get(name)) for name, figure in zip(names, printed, strict=True)
-        ]
+        tables[each.method].append(row.table)
+        printed = {name: row.figures.get(name) for name in names}
+        theirs = [figure and Figure(figure.text) for figure in printed.values()]
+        beside = [_like(figure, ours.get(name)) for name, figure in printed.items()]
         marks = "".join(f" [{remarks.index(remark) + 1}]" for remark in each.remarks)
         verdict = (each.verdict.word if each.verdict else "not run") + marks
         published = _share(row.feasible_runs, row.runs)
-        lines.append(
-            [row.table, row.problem, each.method, "published", published, *theirs, verdict]
-        )
-        lines.append(
-            [
-                None,
-                None,
-                None,
-                "ours",
-                _share(len(each.ours.values), each.ours.count),
-                *beside,
-                None,
-            ]
-        )
+        feasible = _share(len(each.ours.values), each.ours.count)
+        lines.append([each.method, row.problem, "published", published, *theirs, None])
+        lines.append([each.method, None, "ours", feasible, *beside, verdict])
     headings = [_HEADINGS.get(name, name) for name in names]
     notes = [tally(outcomes), *(f"[{n}] {remark}" for n, remark in enumerate(remarks, 1))]
-    columns = ["table", "problem", "method", "from", "feasible", *headings, "verdict"]
-    return Table(columns, lines, CITATIONS[outcomes[0].row.source], notes, keys=4)
+    columns = ["method", "problem", "from", "feasible", *headings, "verdict"]
+    about = {method: f"table {', '.join(dict.fromkeys(own))}" for method, own in tables.items()}
+    return Table(columns, lines, CITATIONS[outcomes[0].row.source], notes, 3, about)
 
 
 def tally(outcomes: Sequence[Outcome]) -> str:

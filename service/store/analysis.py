@@ -137,7 +137,9 @@ def curve_rows(connection: Connection, group_ids: Sequence[int]) -> Batches:
     return _batches(connection, query, runs.c.group_id, group_ids)
 
 
-def _batches(connection: Connection, query: Select[Any], key: Any, ids: Sequence[int]) -> Batches:
+def _batches(
+    connection: Connection, query: Select[*tuple[Any, ...]], key: Any, ids: Sequence[int]
+) -> Batches:
     for start in range(0, len(ids), IDS_AT_ONCE):
         some = query.where(key.in_(ids[start : start + IDS_AT_ONCE]))
         yield from connection.execute(some.execution_options(yield_per=ROWS_AT_ONCE)).partitions()

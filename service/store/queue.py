@@ -165,7 +165,7 @@ def announce(connection: Connection, worker: Mapping[str, Any], lease: float) ->
     )
 
 
-def _urgency(row: Row[Any]) -> tuple[int, int]:
+def _urgency(row: Any) -> tuple[int, int]:
     return -row.priority, row.id
 
 

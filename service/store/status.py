@@ -120,7 +120,7 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
         needs[owner, status].add(need)
     backlogs = outbox.backlog_by_study(connection)
     sizes = (
-        select(*studies.c["id", "name"], func.sum(run_groups.c.size))
+        select(studies.c.id, studies.c.name, func.sum(run_groups.c.size))
         .join(run_groups)
         .where(chosen)
         .group_by(studies.c.id)

@@ -97,12 +97,12 @@ class _Mirror:
         kept = set()
         for run_id, copy in recorded.items():
             twins = by_run[str(run_id)]
-            run = _choose(twins, copy) if twins else None
-            if run and (run.finished or run_id in in_hand):
-                kept.add(run.id)
-                (self.published.copies if run.finished else self.begun)[run_id] = run.id
-                if run.tags.get(PARENT) != parent.id:
-                    self.client.tag(run.id, PARENT, parent.id)
+            best = _choose(twins, copy) if twins else None
+            if best and (best.finished or run_id in in_hand):
+                kept.add(best.id)
+                (self.published.copies if best.finished else self.begun)[run_id] = best.id
+                if best.tags.get(PARENT) != parent.id:
+                    self.client.tag(best.id, PARENT, parent.id)
             elif run_id not in in_hand:
                 self.published.missing.add(run_id)
         for run in children:

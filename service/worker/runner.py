@@ -112,7 +112,7 @@ class Runner:
         assert self._child is not None
         spent, last, paused = 0.0, time.monotonic(), False
         while True:
-            kind, value = self._pipe.recv() if self._pipe.poll(POLL_SECONDS) else ("silent", None)
+            kind, value = self._pipe.recv() if self._pipe.poll(POLL_SECONDS) else ("silent", 0)
             if kind == wanted:
                 return value
             # A long gap means that this process was suspended, most likely with the child.

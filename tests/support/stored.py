@@ -48,4 +48,6 @@ def compute(lab):
     """Solve all that is queued, in this process."""
     executor = Executor({}, time.monotonic)
     while claims := claim(lab, 100):
-        settle(lab, *(Outcome(c, "done", None, executor.execute(c, lambda _: None)) for c in claims))
+        settle(
+            lab, *(Outcome(c, "done", None, executor.execute(c, lambda _: None)) for c in claims)
+        )

@@ -1,6 +1,7 @@
 """Plots of how runs ended: box plots, the heat map of success, and the critical difference."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -82,7 +83,9 @@ def heatmap(data: Data) -> Figure:
         words = "–" if np.isnan(rate) else str(sheet.percent(float(rate)))
         colour = "white" if rate > 0.55 else "black"
         axes.text(column + 0.5, row + 0.5, words, ha="center", va="center", size=8, color=colour)
-    slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    slant: dict[str, Any] = (
+        {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    )
     axes.set_xticks(np.arange(len(problems)) + 0.5, map(style.literal, problems), **slant)
     axes.set_yticks(np.arange(len(methods)) + 0.5, map(style.literal, methods))
     axes.set_ylim(len(methods), 0)

@@ -87,7 +87,7 @@ def box(problem: Problem, window: Sequence[float] | None = None) -> Array:
 
 def mesh(corners: Array, side: int) -> tuple[Array, Array, Array]:
     """The two axes of a grid, and its points, row by row."""
-    x, y = np.linspace(*corners, side).T
+    x, y = np.linspace(corners[0], corners[1], side).T
     return x, y, np.column_stack([each.ravel() for each in np.meshgrid(x, y)])
 
 

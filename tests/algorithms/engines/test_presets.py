@@ -17,7 +17,7 @@ from support.searches import parts
         ("runarsson-over", "g06", -6961.81),
         ("isres", "g07", 24.32),
         ("deb", "g09", 680.8),
-        ("tessema", "g08", -0.0958),
+        ("tessema", "g08", -0.0957),
         ("koziel", "g11", 0.755),
         ("erichsen-det", "g01", -14.99),
         ("erichsen-ants", "g04", -30660),

@@ -47,7 +47,7 @@ def test_bulk_draws_are_the_single_draws_and_follow_their_laws():
     ],
 )
 def test_the_spread_of_sbx(u, room, eta, factor):
-    assert crossover.spread_factor(u, room, eta) == approx(factor)
+    assert crossover.spread_factor(float(u), float(room), float(eta)) == approx(factor)
 
 
 def test_sbx_crosses_half_the_variables_and_keeps_each_child_on_its_parents_side():

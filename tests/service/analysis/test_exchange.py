@@ -18,7 +18,9 @@ AS_SAVED = {
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "semicolons": EUROPEAN.encode(),
     "Excel's sep line": f"sep=;\r\n{EUROPEAN}".encode(),
-    "letter case": CLEAN.replace("problem,method,seed,best_f", "PROBLEM,Solver,Run,Best F").encode(),
+    "letter case": CLEAN.replace(
+        "problem,method,seed,best_f", "PROBLEM,Solver,Run,Best F"
+    ).encode(),
     "empty rows": CLEAN.replace("\n", "\r\n,,,,,\r\n\r\n").encode(),
     "title": f"Results of the best method, by problem\n\n{CLEAN}".encode(),
     "exponents": CLEAN.replace("5000", "5.00E+03").replace("-", "−").encode(),

@@ -13,6 +13,7 @@ from feasilab.problems import InputError, get_problem
 from feasilab.service.analysis.compare import compare, rank
 from feasilab.service.analysis.options import Selection, TableKind
 from feasilab.service.tables import Format
+from support import stored
 from support.commands import Command
 
 HOSTILE = '<b>&_%"x'
@@ -56,8 +57,6 @@ def test_the_cec_report_gives_errors_at_the_marks(solved):
 
 
 def test_the_cec_report_counts_violations_by_size(lab, tmp_path):
-    from support import stored
-
     (tmp_path / "s.toml").write_text(
         '[problem.p]\nvariables = { x = [0, 1] }\nminimize = "x"\nsubject_to = ['
         '"0*x + 2 <= 0", "0*x + 0.5 <= 0", "0*x + 0.25 == 0", "0*x + 5e-5 == 0", "x <= 9"]'

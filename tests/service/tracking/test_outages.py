@@ -75,7 +75,9 @@ def test_a_publisher_killed_before_it_learns_a_runs_id_leaves_one_run(
 def test_a_draining_worker_warns_without_the_password_and_sync_catches_up(
     tmp_path, server, study, departures
 ):
-    down = Command(tmp_path, MLFLOW_TRACKING_URI=f"http://me:hunter2hunter2@127.0.0.1:{free_port()}")
+    down = Command(
+        tmp_path, MLFLOW_TRACKING_URI=f"http://me:hunter2hunter2@127.0.0.1:{free_port()}"
+    )
     said = down("run", "-s", study, *TINY, "--seeds", 1, "-j", 1).stderr
     assert "feasilab sync" in said and "hunter2" not in said and "Traceback" not in said
     assert "hunter2" not in down("status").stdout
