@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from types import ModuleType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from feasilab.algorithms.engines.base import Engine
 from feasilab.algorithms.handlers.base import Handler
@@ -38,7 +38,6 @@ class Catalogue:
 
     def add(self, entry: type[Engine] | type[Handler] | Preset) -> tuple[str, str]:
         shelf: dict[str, Any]
-        shelf: dict[str, Any]
         if isinstance(entry, Preset):
             kind, shelf = "preset", self.presets
         elif issubclass(entry, Engine):
@@ -49,7 +48,7 @@ class Catalogue:
             raise InputError(f'the {kind} name "{entry.name}" is built in. Choose another.')
         if not entry.name or any(sign in "+,[]@" or sign.isspace() for sign in entry.name):
             raise InputError(f'the {kind} name "{entry.name}" may hold no space and none of +,[]@')
-        shelf[entry.name] = entry
+        cast(dict[str, Any], shelf)[entry.name] = entry
         return kind, entry.name
 
 

@@ -87,7 +87,7 @@ def spell(value: Any) -> str:
 
 
 @cache
-def _model(component: type) -> type[BaseModel]:
+def _model(component: Any) -> type[BaseModel]:
     fields: dict[str, Any] = {}
     for owner in reversed(component.__mro__):
         attributes = vars(owner)

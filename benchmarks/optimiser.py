@@ -9,6 +9,7 @@ import time
 from functools import partial
 
 import pygmo
+from harness import print_rows, row
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.algorithms.soo.nonconvex.sres import SRES
 from pymoo.optimize import minimize
@@ -98,17 +99,10 @@ def measure(rounds=ROUNDS) -> list[dict]:
         pairs = [(rate(our_run, seed), rate(peer_run, seed)) for seed in range(1, rounds + 1)]
         ratio = statistics.median(mine / theirs for mine, theirs in pairs)
         mine, theirs = map(statistics.median, zip(*pairs, strict=True))
-        rows.append(
-            {
-                "measure": what,
-                "value": f"{ratio:.1f} times ({mine:,.0f} against {theirs:,.0f} a second)",
-                "target": f"at least {target} times",
-                "met": ratio >= target,
-            }
-        )
+        value = f"{ratio:.1f} times ({mine:,.0f} against {theirs:,.0f} a second)"
+        rows.append(row(what, value, f"at least {target} times", ratio >= target))
     return rows
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(*row.values(), sep="  ")
+    print_rows(measure())

@@ -1,6 +1,5 @@
 """Every command, under its heading in the help."""
 
-from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -35,7 +34,7 @@ FEASILAB_DB and MLFLOW_TRACKING_URI name others.
 Exit codes: 0 done, 1 failed, 2 bad input.
 """
 
-COMMANDS: dict[str, dict[str, Callable[..., Any]]] = {
+COMMANDS: dict[str, dict[str, Any]] = {
     "Run": {
         "run": queueing.run,
         "enqueue": queueing.enqueue,

@@ -1,0 +1,63 @@
+"""The queue and the worker as commands: tiny runs, a second process, and a large enqueue."""
+
+import statistics
+import time
+
+import optuna
+from harness import print_rows, row, scratch, timed
+
+ROUNDS = 3
+TINY_RUNS, OPTUNA_TRIALS = 10_000, 200
+DE = ("-m", "de+feasibility")
+
+
+def drain(jobs, *study):
+    """The seconds of a worker, from its start to its exit."""
+    with scratch() as home:
+        timed(home, "enqueue", *study)
+        return timed(home, "worker", "--drain", "--no-mlflow", "-j", jobs).seconds
+
+
+def optuna_rate():
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    with scratch() as folder:
+        study = optuna.create_study(storage=f"sqlite:///{folder}/optuna.db")
+        for seed in range(OPTUNA_TRIALS):
+            study.enqueue_trial({"seed": seed})
+        start = time.perf_counter()
+        study.optimize(lambda trial: trial.suggest_int("seed", 0, OPTUNA_TRIALS), OPTUNA_TRIALS)
+        return OPTUNA_TRIALS / (time.perf_counter() - start)
+
+
+def tiny_runs():
+    study = ("-p", "g08", *DE, "--budget", 100, "--seeds", f"1..{TINY_RUNS}")
+    pairs = [(TINY_RUNS / drain(2, *study), optuna_rate()) for _ in range(ROUNDS)]
+    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    value = f"{ours:,.0f} a second; Optuna's `enqueue_trial` {theirs:,.0f}"
+    return row("Runs of 100 evaluations through SQLite", value, "at least 500", ours >= 500)
+
+
+def second_process():
+    study = ("-p", "g07", *DE, "--budget", 10_000_000, "--seeds", "1..12")
+    ratio = statistics.median(drain(1, *study) / drain(2, *study) for _ in range(ROUNDS))
+    return row("Two processes against one", f"{ratio:.2f} times", "at least 1.8", ratio >= 1.8)
+
+
+def large_enqueue():
+    costs = []
+    for _ in range(ROUNDS):
+        with scratch() as home:
+            methods = ("--engine", "de,es,ga,ants", "--handler", "feasibility,apm,epsilon,decoder")
+            costs.append(timed(home, "enqueue", "-p", "g01..g10", *methods, "--seeds", "1..625"))
+    seconds, peak = statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs)
+    value, met = f"{seconds:.1f} s and {peak:.0f} MB", seconds < 10 and peak < 400
+    return row("Enqueueing 100,000 runs", value, "under 10 s and 400 MB", met)
+
+
+def measure():
+    drain(1, "-p", "g07,g08", *DE, "--budget", 1000, "--seeds", 1)  # compiles
+    return [tiny_runs(), second_process(), large_enqueue()]
+
+
+if __name__ == "__main__":
+    print_rows(measure())
