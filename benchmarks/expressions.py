@@ -4,6 +4,7 @@ import statistics
 import time
 
 import numpy as np
+from harness import print_rows, row
 
 from feasilab.problems import from_definition, get_problem
 
@@ -67,17 +68,12 @@ def time_ratio(name):
 
 def measure() -> list[dict]:
     ratios = {name: time_ratio(name) for name in WRITTEN}
+    what = "{} as mathematics: its time against the built-in problem's"
     return [
-        {
-            "measure": f"{name} as mathematics: time against the built-in problem",
-            "value": f"{ratio:.2f} times",
-            "target": f"at most {TARGET}",
-            "met": ratio <= TARGET,
-        }
+        row(what.format(name), f"{ratio:.2f} times", f"at most {TARGET} times", ratio <= TARGET)
         for name, ratio in ratios.items()
     ]
 
 
 if __name__ == "__main__":
-    for row in measure():
-        print(*row.values(), sep="  ")
+    print_rows(measure())
