@@ -18,7 +18,8 @@ GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 
 def new_state(seed: int) -> State:
-    return np.random.SeedSequence(seed, spawn_key=(1,)).generate_state(1, np.uint64).astype(np.uint64)
+    words = np.random.SeedSequence(seed, spawn_key=(1,)).generate_state(1, np.uint64)
+    return np.asarray(words, np.uint64)
 
 
 @jit

@@ -157,3 +157,10 @@ def test_a_study_name_stays_text(lab, publish, departures, name):
     solved(lab, 1, name)
     publish(lab)
     assert departures(lab, name, 1) == {}
+
+
+def test_imported_runs_are_published_like_any_other(lab, publish, departures, tmp_path):
+    (tmp_path / "rival.csv").write_text("f,feasible\n-6000,yes\n,no\n")
+    lab.import_results(tmp_path / "rival.csv", "s", problem="g06", method="rival", budget=100)
+    publish(lab)
+    assert departures(lab, "s", 2) == {}
