@@ -86,10 +86,10 @@ def test_each_version_of_a_plugin_waits_for_its_own_worker_and_is_never_pooled(f
     feasilab("enqueue", "-p", "hill", *QUICK, "--seeds", 2, "--plugin", "new.py")
 
     feasilab(*DRAIN)
-    assert results(feasilab, "problem, status, attempts") == [
+    assert results(feasilab, "substr(problem, 1, 5), status, attempts") == [
         ("hill", "queued", 0),
         ("g24", "done", 1),
-        *[("hill", "queued", 0)] * 2,
+        *[("hill@", "queued", 0)] * 2,
     ]
     feasilab(*DRAIN, "--plugin", "new.py")
     assert [row for row in results(feasilab, "status, best_f") if row[0] == "queued"] == [

@@ -74,6 +74,7 @@ def _draw(axes: Axes, series: Sequence[Series], kind: PlotKind) -> None:
         axes.set_xticks([])
         return
     axes.set_xscale("log")
+    axes.set_autoscalex_on(False)
     begins = []
     for sample, grid, (low, median, high) in series:
         look, shown = Look(sample.colour), np.isfinite(median)

@@ -16,8 +16,8 @@ ENGINES, HANDLERS = (
 )
 # What must be on before a setting has any effect.
 WITH = {
-    "scaling": {"selection": "roulette", "weight": 0.01},
-    "crossings": {"subintervals": 1},
+    "scaling": {"selection": "roulette"},
+    "crossings": {"subintervals": 3},
     "elite_rule": {"elite": 3, "weight": 0.01},
     "tessema_rates": {"mutation": "tessema"},
     "relative_sigma": {"mutation": "gaussian"},
@@ -57,7 +57,7 @@ def switches():
 
 @pytest.mark.parametrize(("method", "setting", "values"), list(switches()), ids=str)
 def test_each_choice_of_a_setting_changes_the_run(method, setting, values):
-    problem = "g12" if setting == "crossings" else "g09"
+    problem = "g12" if setting in ("crossings", "scaling") else "g09"
     curves = {
         solve(
             problem, method, budget=2500, settings={**WITH.get(setting, {}), setting: value}

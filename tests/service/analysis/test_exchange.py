@@ -26,7 +26,7 @@ AS_SAVED = {
     "exponents": CLEAN.replace("5000", "5.00E+03").replace("-", "−").encode(),
 }
 READERS = {
-    "csv": lambda path: pd.read_csv(path, float_precision="round_trip"),
+    "csv": lambda path: pd.read_csv(path, converters=dict.fromkeys(("best_f", "violation"), float)),
     "json": lambda path: pd.DataFrame(json.loads(path.read_text())),
     "parquet": pd.read_parquet,
 }

@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
 from pytest import approx
 
 from feasilab.algorithms import solve
@@ -18,7 +19,7 @@ OF_ANY_STUDY = [kind for kind in PlotKind if kind not in ("sweep", "progress")]
 def test_each_kind_names_both_methods(solved, tmp_path, kind):
     figure = solved.plot("pair", kind, tmp_path / "plot.svg")
     ElementTree.parse(tmp_path / "plot.svg")
-    texts = " ".join(each.get_text() for each in figure.findobj(lambda a: hasattr(a, "get_text")))
+    texts = " ".join(each.get_text() for each in figure.findobj(Text))
     assert "de+feasibility" in texts and "runarsson-sr" in texts
 
 
