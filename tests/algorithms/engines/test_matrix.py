@@ -16,7 +16,7 @@ ENGINES, HANDLERS = (
 )
 # What must be on before a setting has any effect.
 WITH = {
-    "scaling": {"selection": "roulette"},
+    "scaling": {"selection": "roulette", "weight": 0},
     "crossings": {"subintervals": 3},
     "elite_rule": {"elite": 3, "weight": 0.01},
     "tessema_rates": {"mutation": "tessema"},
@@ -57,7 +57,7 @@ def switches():
 
 @pytest.mark.parametrize(("method", "setting", "values"), list(switches()), ids=str)
 def test_each_choice_of_a_setting_changes_the_run(method, setting, values):
-    problem = "g12" if setting in ("crossings", "scaling") else "g09"
+    problem = {"crossings": "g12", "scaling": "g02"}.get(setting, "g09")
     curves = {
         solve(
             problem, method, budget=2500, settings={**WITH.get(setting, {}), setting: value}
