@@ -135,7 +135,8 @@ class Chaos:
             time.sleep(self.random.uniform(0.5, 3))
         for pause in self.pauses:
             pause.join()
-        assert all(worker.poll() is None for worker in self.workers), "a worker gave up"
+        for worker in self.workers:
+            assert worker.poll() is None, f"a worker gave up:\n{worker.log.read_text()}"
         wait_for(self.is_settled, 1800, "the runs and MLflow")
 
     def is_settled(self):

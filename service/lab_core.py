@@ -25,6 +25,8 @@ Rows = list[dict[str, Any]]
 
 # How long a command waits for a database that is locked or restarting. A worker waits for ever.
 PATIENCE_SECONDS = 120
+# Until a worker has reached its database once, a mistyped address is as likely as a restart.
+FIRST_CONTACT_SECONDS = 30
 
 
 class LabCore:
@@ -168,9 +170,11 @@ class LabCore:
 
         options = WorkOptions(jobs, drain, mlflow, lease, timeout, dask, progress)
         self.load()
+        if "database" not in vars(self):
+            self.database = self._open(upgrade=False, patience=FIRST_CONTACT_SECONDS)
         return work(self.database, options, self.plugins, self.tracking_uri, self.home)
 
-    def _open(self, upgrade: bool) -> Database:
+    def _open(self, upgrade: bool, patience: float = 0) -> Database:
         if not self._db:
             try:
                 self.home.mkdir(parents=True, exist_ok=True)
@@ -179,7 +183,7 @@ class LabCore:
                     f"cannot use {self.home} as the home folder: {error.strerror}. "
                     "Set FEASILAB_HOME to another."
                 ) from None
-        return open_database(self._db or sqlite_url(self.home / "feasilab.db"), upgrade)
+        return open_database(self._db or sqlite_url(self.home / "feasilab.db"), upgrade, patience)
 
 
 def frame(rows: Sequence[Any], columns: Sequence[str] | None = None) -> "DataFrame":

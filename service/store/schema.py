@@ -23,22 +23,29 @@ MIGRATION_LOCK = 0x6665_6173_696C_6162
 BUSY_PATIENCE_SECONDS = 120
 
 
-def open_database(url: str, upgrade: bool = False) -> Database:
+def open_database(url: str, upgrade: bool = False, patience: float = 0) -> Database:
     """A database with the current schema.
 
     An empty one gets the schema, and an older SQLite file is backed up and migrated. An older
     PostgreSQL may have workers of the older release on it, so it is migrated only with `upgrade`.
+    A server that does not answer may be restarting, and is given `patience` seconds.
     """
     database = Database(url)
-    deadline = time.monotonic() + BUSY_PATIENCE_SECONDS
+    began, told = time.monotonic(), False
     try:
         while True:
             try:
                 _make_current(database, upgrade)
                 return database
             except Unavailable as error:
-                if not error.busy or time.monotonic() > deadline:
+                # A server that refuses the login or the name says FATAL, and would say it again.
+                is_down = not (database.is_sqlite or "FATAL" in str(error))
+                limit = BUSY_PATIENCE_SECONDS if error.busy else patience if is_down else 0
+                if time.monotonic() - began >= limit:
                     raise InputError(f"cannot open {error}") from None
+                if is_down and not told:
+                    log.warning("Waiting up to %.0f s for %s", limit, error)
+                    told = True
                 time.sleep(0.1)
     except BaseException:
         database.close()

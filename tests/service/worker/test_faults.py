@@ -225,3 +225,18 @@ def test_status_shows_the_worker_and_the_progress_inside_a_long_run(make_rig):
     wait_for(lambda: watcher.log.read_text().count(f":{worker.pid}") >= 2)
     watcher.send_signal(signal.SIGINT)
     assert watcher.wait() == 0
+
+
+def test_a_worker_that_starts_during_a_restart_waits_but_not_for_a_wrong_password(make_rig):
+    with Postgres() as server:
+        url = server.new_database()
+        rig = make_rig(url)
+        rig.enqueue("counted")
+        refused = rig.command("worker", "--db", url.replace(PASSWORD, "wrong"), code=2).stderr
+        assert "authentication failed" in refused and "Waiting" not in refused
+        server.stop()
+        worker = rig.worker("--drain")
+        wait_for(lambda: "Waiting" in worker.log.read_text())
+        server.start()
+        assert worker.wait(200) == 0
+        assert rig.column("status") == ["done"]
