@@ -31,7 +31,8 @@ SETUPS = ("sqlite+embedded", "sqlite+server", "postgresql+server")
 METHODS = ("de+feasibility", "runarsson-sr", "deb", "epsilon-de")
 SEEDS, BUDGET = 25, 10_000
 WORKERS, LEASE = 3, 3
-KILLS_AND_PAUSES = ("kill worker", "pause worker", "kill publisher", "pause publisher", "kill run")
+KILLS_AND_PAUSES = ("kill worker", "pause worker", "kill publisher", "pause publisher")
+ROUND = (*KILLS_AND_PAUSES, "kill run", "stop worker", *KILLS_AND_PAUSES)
 
 
 class Chaos:
@@ -118,10 +119,10 @@ class Chaos:
         self.dealt[fault] += 1
 
     def faults(self, count):
-        """Each kind in turn, apart from the restarts, which take a twentieth each."""
+        """Rounds of faults, and restarts, which take a twentieth each."""
         servers = {"restart PostgreSQL": self.postgres, "restart MLflow": self.mlflow}
         deck = [name for name in servers if servers[name]] * max(1, count // 20)
-        deck += ([*KILLS_AND_PAUSES, "stop worker"] * count)[: count - len(deck)]
+        deck += (ROUND * count)[: count - len(deck)]
         return self.random.sample(deck, count)
 
     def run(self, groups):
