@@ -59,6 +59,17 @@ def fill_units(state: State, numbers: Vector) -> None:
 
 
 @jit
+def half_words(state: State, count: int) -> NDArray[np.uint32]:
+    """Numbers of 32 bits, two from each draw."""
+    words, counter = np.empty((count + 1) // 2, np.uint64), state[0]
+    for i in range(len(words)):
+        counter += GAMMA
+        words[i] = mix(counter)
+    state[0] = counter
+    return words.view(np.uint32)[:count]
+
+
+@jit
 def below(state: State, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(state) * count)

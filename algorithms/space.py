@@ -44,6 +44,10 @@ class Space:
         """Both bounds over many rows, since only a long flat loop vectorises."""
         return np.tile([self.lower, self.upper], max(1, 256 // self.dimension)).astype(np.float64)
 
+    def rows_of_bounds(self, count: int) -> tuple[Matrix, Matrix]:
+        """The lower and the upper bounds, each repeated in `count` rows."""
+        return np.tile(self.lower, (count, 1)), np.tile(self.upper, (count, 1))
+
     def confine(self, points: Matrix) -> Matrix:
         """A copy of `points` inside the box. A NaN goes to the lower bound."""
         points = np.ascontiguousarray(points, np.float64)

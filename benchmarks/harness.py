@@ -41,7 +41,8 @@ def scratch():
 
 def environment(home, **more):
     """This process's environment, with no database but the one in `home`."""
-    own = ("FEASILAB_DB", "MLFLOW_TRACKING_URI")
+    # An installed copy has its bytecode, which the checkout must be free to write.
+    own = ("FEASILAB_DB", "MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE")
     kept = {name: value for name, value in os.environ.items() if name not in own}
     return kept | {"FEASILAB_HOME": str(home)} | more
 

@@ -42,6 +42,7 @@ class DifferentialEvolution(Engine):
 
     def begin(self) -> Population:
         self._trials = np.empty((self.population, self.search.space.dimension))
+        self._lower, self._upper = self.search.space.rows_of_bounds(self.population)
         population = super().begin()
         self._elite = self._least_violating(population)
         return population
@@ -58,9 +59,8 @@ class DifferentialEvolution(Engine):
         return population
 
     def _vary(self, donors: Matrix) -> Matrix:
-        space, state = self.search.space, self.search.state
-        exponential = self.variant == "rand/1/exp"
-        rand_1(donors, space.lower, space.upper, self.f, self.cr, exponential, state, self._trials)
+        state, exponential = self.search.state, self.variant == "rand/1/exp"
+        rand_1(donors, self._lower, self._upper, self.f, self.cr, exponential, state, self._trials)
         return self._trials
 
     def _repair(self, trials: Population, parents: Population) -> None:

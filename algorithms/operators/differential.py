@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, fill_units
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.algorithms.draws import State, below, half_words
+from feasilab.problems.arrays import Matrix
 from feasilab.problems.jit import jit
+
+LARGEST_COIN = 2**32 - 1
 
 
 @jit
 def rand_1(
     donors: Matrix,
-    lower: Vector,
-    upper: Vector,
+    lower: Matrix,
+    upper: Matrix,
     f: float,
     cr: float,
     exponential: bool,
@@ -21,33 +23,41 @@ def rand_1(
     """Fill in DE/rand/1 trials. Trial i crosses donor i with a + f·(b − c), from three others.
 
     There may be more donors than trials. A variable that leaves the box goes half way from the
-    parent to the bound.
+    parent to the bound. The bounds have a row for each trial, since only a flat loop vectorises.
     """
-    count, n = donors.shape
-    # Each trial first holds its crossover coins, so that the loop over variables vectorises.
-    picks = np.empty((len(trials), 4))
-    fill_units(state, picks.reshape(-1))
-    fill_units(state, trials.reshape(-1))
-    for i in range(len(trials)):
-        a, b, c = int(picks[i, 0] * count), int(picks[i, 1] * count), int(picks[i, 2] * count)
+    (count, n), size = donors.shape, len(trials)
+    picks = half_words(state, 4 * size).reshape(size, 4)
+    coins = half_words(state, size * n).reshape(size, n)
+    crosses = np.uint32(cr * LARGEST_COIN)
+    for i in range(size):
+        a, b, c = _index(picks[i, 0], count), _index(picks[i, 1], count), _index(picks[i, 2], count)
         while a == i:
             a = below(state, count)
         while b == i or b == a:  # noqa: SIM109
             b = below(state, count)
         while c == i or c == a or c == b:  # noqa: SIM109
             c = below(state, count)
-        start = int(picks[i, 3] * n)
-        trials[i, start] = -1.0
+        start = _index(picks[i, 3], n)
+        coins[i, start] = 0
         if exponential:
             crossing = True
             for j in range(start + 1 - n, start):
-                crossing &= trials[i, j] < cr
-                trials[i, j] = -1.0 if crossing else 1.0
+                crossing &= coins[i, j] <= crosses
+                coins[i, j] = 0 if crossing else LARGEST_COIN
         # Unsigned rows need no check for counting from the end.
         base, plus, minus = np.uint64(a), np.uint64(b), np.uint64(c)
         for j in range(n):
-            parent = donors[i, j]
-            value = donors[base, j] + f * (donors[plus, j] - donors[minus, j])
-            value = value if value >= lower[j] else (parent + lower[j]) / 2
-            value = value if value <= upper[j] else (parent + upper[j]) / 2
-            trials[i, j] = value if trials[i, j] < cr else parent
+            trials[i, j] = donors[base, j] + f * (donors[plus, j] - donors[minus, j])
+
+    values, parents, tosses = trials.reshape(-1), donors.reshape(-1), coins.reshape(-1)
+    lows, highs = lower.reshape(-1), upper.reshape(-1)
+    for k in range(len(values)):
+        value, parent = values[k], parents[k]
+        value = value if value >= lows[k] else (parent + lows[k]) / 2
+        value = value if value <= highs[k] else (parent + highs[k]) / 2
+        values[k] = value if tosses[k] <= crosses else parent
+
+
+@jit
+def _index(half_word: int, count: int) -> int:
+    return int((np.int64(half_word) * count) >> 32)

@@ -71,7 +71,7 @@ def descend(search: "Search", probe: Probe) -> Vector:
             fill_uniform(search.state, box.lower, box.upper, trials)
         else:
             x, state = population.x, search.state
-            rand_1(x, box.lower, box.upper, DESCENT_F, DESCENT_CR, False, state, trials)
+            rand_1(x, *box.rows_of_bounds(len(x)), DESCENT_F, DESCENT_CR, False, state, trials)
         before = search.evaluations
         try:
             batch = search.evaluate_points(trials)

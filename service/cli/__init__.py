@@ -1,5 +1,6 @@
 """The `feasilab` command: a thin layer over `Lab`."""
 
+import gc
 import logging
 import os
 import signal
@@ -18,7 +19,12 @@ class _ToStderr(logging.Handler):
 
 
 def main() -> None:
+    # What imports make lives for ever, so collecting it would only cost time, at exit too.
+    gc.disable()
     from feasilab.service.cli.app import app
+
+    gc.freeze()
+    gc.enable()
 
     log = logging.getLogger("feasilab")
     log.addHandler(_ToStderr())

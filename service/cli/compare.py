@@ -8,7 +8,6 @@ import typer
 from feasilab.service.analysis.options import ALPHA, Names, Selection, TableKind
 from feasilab.service.cli.options import DbOption, open_lab
 from feasilab.service.cli.output import Format, FormatOption, show
-from feasilab.service.lab_analysis import warn
 
 if TYPE_CHECKING:
     from feasilab.service.analysis.sheet import Sheet
@@ -132,6 +131,8 @@ def print_comparison(
 
 
 def print_sheet(sheet: "Sheet", format: Format) -> None:
+    from feasilab.service.lab_analysis import warn
+
     for number, table in enumerate(sheet.tables(format)):
         sys.stdout.write("\n" * (number > 0))
         show(table, format)

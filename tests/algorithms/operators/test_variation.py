@@ -142,7 +142,7 @@ def test_a_de_trial_is_a_difference_of_three_other_points_or_goes_half_way_to_a_
     donors, state, seen = np.array([[1.0], [10.0], [100.0], [1000.0]]), new_state(1), set()
     for _ in range(200):
         trials = np.empty((4, 1))
-        rand_1(donors, np.zeros(1), np.full(1, 1000.0), 0.5, 0.0, False, state, trials)
+        rand_1(donors, np.zeros((4, 1)), np.full((4, 1), 1000.0), 0.5, 0.0, False, state, trials)
         seen.add(trials[0, 0])
     assert seen == {10 + 450, 100 + 495, 1000 - 45, (1 + 0) / 2, (1 + 1000) / 2}
 
@@ -150,11 +150,37 @@ def test_a_de_trial_is_a_difference_of_three_other_points_or_goes_half_way_to_a_
 @pytest.mark.parametrize(("exponential", "mean"), [(False, 1 + 4 * 0.5), (True, 2 - 0.5**4)])
 def test_de_crosses_as_many_variables_as_its_variant_expects(exponential, mean):
     donors, trials = np.random.default_rng(1).random((9999, 5)), np.empty((9999, 5))
-    rand_1(donors, np.full(5, -9.0), np.full(5, 9.0), 0.7, 0.5, exponential, new_state(1), trials)
+    upper = np.full((9999, 5), 9.0)
+    rand_1(donors, -upper, upper, 0.7, 0.5, exponential, new_state(1), trials)
     crossed = trials != donors
     assert crossed.sum(axis=1).mean() == approx(mean, abs=0.04)
     stretches = (crossed & ~np.roll(crossed, 1, axis=1)).sum(axis=1)
     assert (stretches.max() == 1) == exponential
+
+
+@pytest.mark.parametrize("exponential", [False, True])
+def test_de_agrees_with_its_plain_twin(exponential):
+    donors, size, n = np.random.default_rng(2).random((9, 5)), 7, 5
+    trials, state = np.empty((size, n)), new_state(3)
+    rand_1(donors, np.zeros((size, n)), np.ones((size, n)), 0.9, 0.6, exponential, state, trials)
+
+    state = new_state(3)
+    picks, coins = (draws.half_words(state, size * k).reshape(size, k) / 2**32 for k in (4, n))
+    for i in range(size):
+        rows = [i]
+        for pick in picks[i, :3]:
+            row = int(pick * len(donors))
+            while row in rows:
+                row = draws.below(state, len(donors))
+            rows.append(row)
+        parent, a, b, c = donors[rows]
+        mutant = a + 0.9 * (b - c)
+        mutant = np.select([mutant < 0, mutant > 1], [parent / 2, (parent + 1) / 2], mutant)
+        order = np.roll(np.arange(n), -int(picks[i, 3] * n))
+        crossed = np.r_[True, coins[i, order[1:]] < 0.6]
+        wanted, chosen = parent.copy(), order[np.cumprod(crossed) > 0 if exponential else crossed]
+        wanted[chosen] = mutant[chosen]
+        assert trials[i] == approx(wanted)
 
 
 def breed(x, step, count, **rules):
