@@ -17,7 +17,7 @@ from pymoo.problems import get_problem
 
 from feasilab.algorithms import solve
 
-ROUNDS = 5
+ROUNDS = 11
 POINTS = 100
 
 

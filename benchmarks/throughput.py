@@ -38,7 +38,7 @@ def tiny_runs():
 
 
 def second_process():
-    study = ("-p", "g07", *DE, "--budget", 10_000_000, "--seeds", "1..12")
+    study = ("-p", "g07", *DE, "--budget", 40_000_000, "--seeds", "1..6")
     ratio = statistics.median(drain(1, *study) / drain(2, *study) for _ in range(ROUNDS))
     return row("Two processes against one", f"{ratio:.2f} times", "at least 1.8", ratio >= 1.8)
 
