@@ -42,7 +42,7 @@ class Component:
 
     @classmethod
     def fields(cls) -> dict[str, FieldInfo]:
-        return _model(cls).model_fields
+        return _model(cls).model_fields  # type: ignore[arg-type]  # mypy misses that a class hashes
 
     @classmethod
     def validate(cls, settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class Component:
             # As words, switches suit a bool or a choice such as "off", and never pass for a number.
             given[name] = spell(value) if isinstance(value, bool) else value
         try:
-            return _model(cls)(**given).model_dump()
+            return _model(cls)(**given).model_dump()  # type: ignore[arg-type]
         except ValidationError as error:
             fault = error.errors()[0]
             name = str(fault["loc"][0])
@@ -87,7 +87,7 @@ def spell(value: Any) -> str:
 
 
 @cache
-def _model(component: Any) -> type[BaseModel]:
+def _model(component: type[Component]) -> type[BaseModel]:
     fields: dict[str, Any] = {}
     for owner in reversed(component.__mro__):
         attributes = vars(owner)

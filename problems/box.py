@@ -44,8 +44,8 @@ def make_box(
     widths = _steps(steps, names)
     whole = {position("variable", key, names, len(names)) for key in integer}
     rows = [
-        _range(name, *pairs[j].tolist(), widths.get(j, 0.0), j in whole)
-        for j, name in enumerate(names)
+        _range(names[j], lower, upper, widths.get(j, 0.0), j in whole)
+        for j, (lower, upper) in enumerate(pairs.tolist())
     ]
     return Box(names, *(np.array(column, dtype=np.float64) for column in zip(*rows, strict=True)))
 
