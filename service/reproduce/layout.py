@@ -31,7 +31,7 @@ def for_people(outcomes: Sequence[Outcome]) -> Table:
         printed = {name: row.figures.get(name) for name in names}
         theirs = [figure and Figure(figure.text) for figure in printed.values()]
         beside = [_like(figure, ours.get(name)) for name, figure in printed.items()]
-        marks = "".join(f" [{remarks.index(remark) + 1}]" for remark in each.remarks)
+        marks = "".join(f" [{n}]" for n, remark in enumerate(remarks, 1) if remark in each.remarks)
         verdict = (each.verdict.word if each.verdict else "not run") + marks
         published = _share(row.feasible_runs, row.runs)
         feasible = _share(len(each.ours.values), each.ours.count)
