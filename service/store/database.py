@@ -48,10 +48,12 @@ _IDLE_TOO_LONG, _READ_ONLY = "25P03", "25006"
 class Unavailable(FeasilabError):
     """The database is locked, full or out of reach. Trying again later may work."""
 
-    def __init__(self, message: str, busy: bool = False) -> None:
+    def __init__(self, message: str, busy: bool = False, down: bool = False) -> None:
         super().__init__(message)
         self.busy = busy
         """It is there, but locked or starting up."""
+        self.down = down
+        """Its server does not answer."""
 
 
 class Database:
@@ -159,7 +161,9 @@ class Database:
             or error.connection_invalidated
             or getattr(error.orig, "sqlstate", None) in (_IDLE_TOO_LONG, _READ_ONLY)
         ):
-            return Unavailable(message, busy="the database system is" in cause)
+            # A server that answers, if only to refuse the login or the name, says FATAL.
+            down = "FATAL" not in cause
+            return Unavailable(message, busy="the database system is" in cause, down=down)
         return FeasilabError(message)
 
 

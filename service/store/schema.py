@@ -38,12 +38,10 @@ def open_database(url: str, upgrade: bool = False, patience: float = 0) -> Datab
                 _make_current(database, upgrade)
                 return database
             except Unavailable as error:
-                # A server that refuses the login or the name says FATAL, and would say it again.
-                is_down = not (database.is_sqlite or "FATAL" in str(error))
-                limit = BUSY_PATIENCE_SECONDS if error.busy else patience if is_down else 0
+                limit = BUSY_PATIENCE_SECONDS if error.busy else patience if error.down else 0
                 if time.monotonic() - began >= limit:
                     raise InputError(f"cannot open {error}") from None
-                if is_down and not told:
+                if error.down and not told:
                     log.warning("Waiting up to %.0f s for %s", limit, error)
                     told = True
                 time.sleep(0.1)
