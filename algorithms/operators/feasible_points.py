@@ -65,13 +65,13 @@ def descend(search: "Search", probe: Probe) -> Vector:
     """Minimise the violation by differential evolution, on the budget, until it is 0."""
     box = search.problem_space
     trials = np.empty((DESCENT_POPULATION, box.dimension))
+    lower, upper = box.rows_of_bounds(DESCENT_POPULATION)
     population = None
     while True:
         if population is None:
             fill_uniform(search.state, box.lower, box.upper, trials)
         else:
-            x, state = population.x, search.state
-            rand_1(x, *box.rows_of_bounds(len(x)), DESCENT_F, DESCENT_CR, False, state, trials)
+            rand_1(population.x, lower, upper, DESCENT_F, DESCENT_CR, False, search.state, trials)
         before = search.evaluations
         try:
             batch = search.evaluate_points(trials)
