@@ -14,12 +14,11 @@ AT_ONCE = 2000
 WORKER = "benchmark"
 
 
-def finish_queued(lab, curves=False):
-    """Each run gets a copy of one real result, with a random objective."""
+def finish_queued(lab):
+    """Each run gets a copy of one real result, with a random objective and no curve."""
     problem, random = get_problem("g07"), np.random.default_rng(1)
     model = record_of(problem, solve(problem, "de+feasibility", budget=5000), 0.1)
-    if not curves:
-        model = replace(model, curve=[], details={"best_x": "[]"})
+    model = replace(model, curve=[], details={"best_x": "[]"})
 
     def outcome(claim):
         error = random.lognormal(-9, 3)
