@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from feasilab.service.cells import Figure
@@ -22,12 +23,12 @@ def for_people(outcomes: Sequence[Outcome]) -> Table:
     """A section for each method. Ours stand below theirs, rounded as theirs are."""
     names = [name for name in FIGURES if any(name in each.row.figures for each in outcomes)]
     remarks = list(dict.fromkeys(remark for each in outcomes for remark in each.remarks))
+    by_method = defaultdict(list)
+    for each in outcomes:
+        by_method[each.method].append(each)
     lines: list[list[Any]] = []
-    tables: dict[str, list[str]] = defaultdict(list)
-    order = list(dict.fromkeys(each.method for each in outcomes))
-    for each in sorted(outcomes, key=lambda each: order.index(each.method)):
+    for each in chain.from_iterable(by_method.values()):
         row, ours = each.row, summarise(each.ours)
-        tables[each.method].append(row.table)
         printed = {name: row.figures.get(name) for name in names}
         theirs = [figure and Figure(figure.text) for figure in printed.values()]
         beside = [_like(figure, ours.get(name)) for name, figure in printed.items()]
@@ -40,7 +41,10 @@ def for_people(outcomes: Sequence[Outcome]) -> Table:
     headings = [_HEADINGS.get(name, name) for name in names]
     notes = [tally(outcomes), *(f"[{n}] {remark}" for n, remark in enumerate(remarks, 1))]
     columns = ["method", "problem", "from", "feasible", *headings, "verdict"]
-    about = {method: f"table {', '.join(dict.fromkeys(own))}" for method, own in tables.items()}
+    about = {
+        method: "table " + ", ".join(dict.fromkeys(each.row.table for each in own))
+        for method, own in by_method.items()
+    }
     return Table(columns, lines, CITATIONS[outcomes[0].row.source], notes, 3, about)
 
 
