@@ -29,6 +29,12 @@ def test_the_ending_chooses_the_format(solved, tmp_path, ending, start):
     assert (tmp_path / f"plot.{ending}").read_bytes().startswith(start)
 
 
+def test_a_study_name_stays_text(solved, tmp_path):
+    figure = solved.plot(HOSTILE, output=tmp_path / "plot.svg")
+    ElementTree.parse(tmp_path / "plot.svg")
+    assert any(HOSTILE in each.get_text() for each in figure.findobj(Text))
+
+
 def lines(figure):
     return [line for line in figure.axes[0].lines if len(line.get_xdata()) > 5]
 

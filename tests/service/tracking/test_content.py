@@ -68,7 +68,7 @@ def test_a_parent_has_no_statistics_until_its_group_is_complete(lab, publish):
     assert (parent.info.status, parent.data.metrics["runs"]) == ("FINISHED", 1)
 
 
-def test_direct_writes_leave_what_the_client_would(lab, publish, tmp_path, monkeypatch):
+def test_direct_writes_leave_what_the_client_would(lab, publish, monkeypatch):
     def described(uri):
         def describe(run):
             tags = {k: v for k, v in run.data.tags.items() if k != "mlflow.parentRunId"}
