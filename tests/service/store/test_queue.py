@@ -123,6 +123,8 @@ def test_claims_and_status_never_read_through_the_finished_runs(any_lab):
     with any_lab.database.write() as connection:
         connection.exec_driver_sql("UPDATE runs SET status = 'done' WHERE seed < 99990")
         if not any_lab.database.is_sqlite:
+            # Every row is read, since a random sample can miss all ten that are queued.
+            connection.exec_driver_sql("SET LOCAL default_statistics_target = 1000")
             connection.exec_driver_sql("ANALYZE")  # as autovacuum soon would
     statements = []
 
