@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from feasilab.service.tables import Table
 
 ROWS_ON_A_PAGE = 44
+ROWS_AMONG_HEADINGS = 28  # which leaves room for a heading above every second row
+# A section with a longer name has it on a line of its own, and not in the first column.
+LONGEST_NAME = 24
 # How many characters of each size fit the 345 pt of an article's line.
 _SIZES = ((72, "small"), (80, "footnotesize"), (88, "scriptsize"))
 
@@ -19,10 +22,11 @@ def typeset(table: "Table") -> str:
     lines = [r"% Needs \usepackage{booktabs}"]
     if not (table.title or table.notes):
         return "\n".join([*lines, *_tabular(table, rows)]) + "\n"
-    width = sum(
+    widths = [
         1.5 + max(len(str(cell)) for cell in column)
         for column in zip(table.columns, *rows, strict=True)
-    )
+    ]
+    width = max(widths[0], sum(widths[1:])) if _has_headings(table) else sum(widths)
     size = next((name for most, name in _SIZES if width <= most), "tiny")
     pages = _pages(table, rows)
     for number, page in enumerate(pages):
@@ -40,30 +44,40 @@ def typeset(table: "Table") -> str:
     return "\n".join(lines) + "\n"
 
 
+def _has_headings(table: "Table") -> bool:
+    return any(len(name) > LONGEST_NAME for name in table.sections or ())
+
+
 def _pages(table: "Table", rows: list[list[str | Figure]]) -> list[list[list[str | Figure]]]:
+    most = ROWS_AMONG_HEADINGS if _has_headings(table) else ROWS_ON_A_PAGE
     pages = []
-    while len(rows) > ROWS_ON_A_PAGE:
-        starts = (i for i in range(ROWS_ON_A_PAGE, 0, -1) if rows[i][0] != rows[i - 1][0])
-        end = next(starts, ROWS_ON_A_PAGE) if table.sections else ROWS_ON_A_PAGE
+    while len(rows) > most:
+        starts = (i for i in range(most, 0, -1) if rows[i][0] != rows[i - 1][0])
+        end = next(starts, most) if table.sections else most
         pages.append(rows[:end])
         rows = rows[end:]
     return [*pages, rows]
 
 
 def _tabular(table: "Table", rows: Sequence[Sequence[str | Figure]]) -> list[str]:
-    alignment = "".join("r" if number else "l" for number in table.numeric()) or "l"
-    grouped = table.sections is not None and len({row[0] for row in rows}) < len(rows)
+    headed = _has_headings(table)
+    shown = slice(headed, None)
+    alignment = "".join("r" if number else "l" for number in table.numeric()[shown]) or "l"
+    grouped = headed or (table.sections is not None and len({row[0] for row in rows}) < len(rows))
     body = []
     for i, row in enumerate(rows):
-        if grouped and i and row[0] == rows[i - 1][0]:
+        opens = i == 0 or row[0] != rows[i - 1][0]
+        if grouped and not opens:
             row = ["", *row[1:]]
         elif grouped and i:
             body.append(r"\addlinespace[2pt]")
-        body.append(" & ".join(map(_cell, row)) + r" \\")
+        if headed and opens:
+            body.append(rf"\multicolumn{{{len(alignment)}}}{{l}}{{\textit{{{_cell(row[0])}}}}} \\")
+        body.append(" & ".join(map(_cell, row[shown])) + r" \\")
     return [
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
-        " & ".join(map(for_latex, table.columns)) + r" \\",
+        " & ".join(map(for_latex, table.columns[shown])) + r" \\",
         r"\midrule",
         *body,
         r"\bottomrule",

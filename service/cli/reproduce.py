@@ -75,7 +75,7 @@ def reproduce(
     if format.is_data:
         print_table(layout.records(outcomes), format)
     else:
-        show(layout.for_people(outcomes), format)
+        show(layout.for_people(outcomes, format), format)
     if dry_run:
         left, evaluations = experiments.remaining()
         say(f"{counted(left)} to go, with a budget of {evaluations:,} evaluations in all.")

@@ -9,7 +9,7 @@ from feasilab.service.cells import Figure
 from feasilab.service.reproduce.experiments import Outcome
 from feasilab.service.reproduce.published import CITATIONS, FIGURES, Printed
 from feasilab.service.reproduce.verdict import LEVEL, summarise
-from feasilab.service.tables import Table
+from feasilab.service.tables import Format, Table
 
 _HEADINGS = {"median_error": "median error", "success_percent": "success %"}
 
@@ -19,7 +19,7 @@ def records(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
     return [_record(each) for each in outcomes]
 
 
-def for_people(outcomes: Sequence[Outcome]) -> Table:
+def for_people(outcomes: Sequence[Outcome], format: Format = Format.table) -> Table:
     """A section for each method. Ours stand below theirs, rounded as theirs are."""
     names = [name for name in FIGURES if any(name in each.row.figures for each in outcomes)]
     remarks = list(dict.fromkeys(remark for each in outcomes for remark in each.remarks))
@@ -36,13 +36,15 @@ def for_people(outcomes: Sequence[Outcome]) -> Table:
         verdict = (each.verdict.word if each.verdict else "not run") + marks
         published = _share(row.feasible_runs, row.runs)
         feasible = _share(len(each.ours.values), each.ours.count)
-        lines.append([each.method, row.problem, "published", published, *theirs, None])
+        # Only the terminal has section headings, which name the published table.
+        origin = "published" if format == Format.table else _place(row.table)
+        lines.append([each.method, row.problem, origin, published, *theirs, None])
         lines.append([each.method, None, "ours", feasible, *beside, verdict])
     headings = [_HEADINGS.get(name, name) for name in names]
     notes = [tally(outcomes), *(f"[{n}] {remark}" for n, remark in enumerate(remarks, 1))]
     columns = ["method", "problem", "from", "feasible", *headings, "verdict"]
     about = {
-        method: "table " + ", ".join(dict.fromkeys(each.row.table for each in own))
+        method: ", ".join(dict.fromkeys(_place(each.row.table) for each in own))
         for method, own in by_method.items()
     }
     return Table(columns, lines, CITATIONS[outcomes[0].row.source], notes, 3, about)
@@ -74,6 +76,11 @@ def _record(outcome: Outcome) -> dict[str, Any]:
         record[f"published_{name}"] = row.figures[name].value if name in row.figures else None
         record[name] = ours.get(name)
     return record | {"remark": " ".join(outcome.remarks) or None}
+
+
+def _place(table: str) -> str:
+    """Where a row was published: in a numbered table, or in a part such as the text."""
+    return f"table {table}" if any(map(str.isdigit, table)) else table
 
 
 def _share(feasible: int | None, runs: int) -> Figure | None:

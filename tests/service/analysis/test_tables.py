@@ -1,8 +1,5 @@
 import csv
 import io
-import os
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -15,6 +12,7 @@ from feasilab.service.analysis.options import Selection, TableKind
 from feasilab.service.tables import Format
 from support import stored
 from support.commands import Command
+from support.latex import compile_latex
 
 HOSTILE = '<b>&_%"x'
 SEEDS = range(1, 8)
@@ -100,17 +98,10 @@ def test_every_table_fits_100_columns(solved, study):
 
 
 def test_latex_compiles(solved, tmp_path):
-    if not (shutil.which("pdflatex") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip("needs pdflatex")
     tables = [t for name in ("pair", HOSTILE) for each in sheets(solved, name) for t in each.shown]
     body = "\\clearpage\n".join(table.render(Format.latex) for table in tables)
     assert "\\toprule" in body
-    (tmp_path / "t.tex").write_text(
-        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}{body}\\end{{document}}"
-    )
-    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
-    assert done.returncode == 0, done.stdout[-1500:]
+    compile_latex(body, tmp_path)
 
 
 def test_a_name_that_looks_like_a_formula_stays_text_in_csv(solved, tmp_path):

@@ -8,6 +8,7 @@ from feasilab.algorithms.method import Method
 from feasilab.problems import InputError, get_problem
 from feasilab.service.reproduce import verdict
 from feasilab.service.reproduce.published import CITATIONS, Printed, Row, published_rows
+from support.latex import compile_latex
 
 
 def judged(ours, theirs, digits=6, runs=None):
@@ -71,6 +72,20 @@ def test_a_table_is_run_once_and_judged(feasilab, lab):
     assert lab.sql("SELECT DISTINCT budget, attempts FROM run_results").values.tolist() == [
         [35_000, 1]
     ]
+
+
+@pytest.mark.parametrize("format", ["table", "markdown", "latex"])
+def test_the_published_table_is_named(feasilab, format):
+    done = feasilab("reproduce", "runarsson-yao", "-t", "1.2", "--dry-run", "--format", format)
+    assert "table 1.2" in done.stdout
+
+
+@pytest.mark.parametrize("source", ["deb-2000", "erichsen", "runarsson-yao"])
+def test_long_method_names_fit_an_article(feasilab, tmp_path, source):
+    body = feasilab("reproduce", source, "--dry-run", "--format", "latex").stdout
+    assert body.count(" & ours & ") == len(published_rows(source))
+    said = compile_latex(body, tmp_path)
+    assert "Overfull" not in said and "too large" not in said
 
 
 def test_the_third_experiment_starts_from_the_best_point_of_the_first(lab):
