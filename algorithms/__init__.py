@@ -2,12 +2,14 @@
 
 from pydantic import Field
 
-from feasilab.algorithms.catalogue import Preset, register
-from feasilab.algorithms.engines.base import Engine
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.result import Progress, Result
-from feasilab.algorithms.solver import solve
+from feasilab.algorithms.interface.engine import Engine
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.preset import Preset
+from feasilab.algorithms.methods.catalogue import register
+from feasilab.algorithms.run.result import Result
+from feasilab.algorithms.run.solver import solve
+from feasilab.algorithms.trackers.checkpoints import Progress
 
 __all__ = [
     "Engine",

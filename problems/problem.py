@@ -169,9 +169,12 @@ class Problem:
 
     def linear(self) -> Linear | None:
         """The hard constraints that are linear, or None if only probing could tell."""
-        if self.find_linear:
-            return self.find_linear()
-        return None if self._weights else self._declared
+        return self._linear_finder()()
+
+    def _linear_finder(self) -> Callable[[], Linear | None]:
+        """`linear` as a function that a method may hold, since it does not lead to the problem."""
+        declared = None if self._weights else self._declared
+        return self.find_linear or (lambda: declared)
 
     @property
     def accuracy(self) -> float:
@@ -184,7 +187,7 @@ class Problem:
     @property
     def pointwise(self) -> bool:
         """Whether Python code is called once for each point."""
-        return self.evaluator.pointwise
+        return self.evaluator.traits.pointwise
 
     @property
     def is_built_in(self) -> bool:
@@ -242,7 +245,7 @@ class Problem:
         """
         points = self._as_points(x)[:1]
         inputs = points
-        if self.evaluator.outputs:
+        if self.evaluator.traits.has_outputs:
             known = self._raw.outputs_at(points[0]) if outputs is None else [*outputs.values()]
             inputs = np.append(points[0], known)[None]
             objective, g, h = self._raw.from_outputs(inputs)

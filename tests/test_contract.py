@@ -24,10 +24,11 @@ def test_no_modules_import_each_other_in_a_circle(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     graph = grimp.build_graph(*(f"feasilab.{folder}" for folder in FOLDERS), cache_dir=None)
     imports = {each: graph.find_modules_directly_imported_by(each) for each in graph.modules}
-    assert "feasilab.algorithms.gate" in imports["feasilab.algorithms.solver"]
+    assert "feasilab.algorithms.run.gate" in imports["feasilab.algorithms.run.solver"]
     graphlib.TopologicalSorter(imports).prepare()
 
 
 def test_few_modules_lie_loose():
+    assert len(list(ROOT.glob("algorithms/*.py"))) == 1
     assert len(list(ROOT.glob("service/*.py"))) <= 6
     assert len(list(ROOT.glob("problems/*.py"))) <= 14

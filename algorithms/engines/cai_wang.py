@@ -1,11 +1,11 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import State, below, uniform
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.feasibility import Feasibility
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import State, below, uniform
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

@@ -3,10 +3,10 @@ import math
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import State, below, half_words, normal, uniform
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.handlers.epsilon import Epsilon
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import State, below, half_words, normal, uniform
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

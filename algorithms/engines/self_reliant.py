@@ -1,6 +1,6 @@
-from feasilab.algorithms.engines.base import Engine
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.feasibility import Feasibility
+from feasilab.algorithms.interface.engine import Engine
+from feasilab.algorithms.interface.handler import Handler
 
 
 class SelfReliant(Engine):

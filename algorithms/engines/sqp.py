@@ -2,10 +2,10 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.engines.self_reliant import SelfReliant
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.descent import Descent, Scaling
 from feasilab.algorithms.local.differences import continuous, outputs
 from feasilab.algorithms.local.slsqp import slsqp
-from feasilab.algorithms.population import Population
 
 SAMPLES = 10
 MARGIN = 1e-9

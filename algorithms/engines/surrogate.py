@@ -1,12 +1,12 @@
 from pydantic import Field
 
 from feasilab.algorithms.engines.self_reliant import SelfReliant
-from feasilab.algorithms.local.memory import Remembering
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.local.best_points import best_of, order_key
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.walks import MAX_BATCH, Walks
-from feasilab.algorithms.local.standing import leader, standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.errors import InputError
 
 MOST_COORDINATES = 300
@@ -36,13 +36,13 @@ class Surrogate(SelfReliant):
             )
 
     def begin(self) -> Population:
-        self._memory = Remembering(self.search)
+        self._memory = CachedSearch(self.search)
         self._walks = Walks(self._memory, self.batch)
         return self._walks.first_points()
 
     def step(self, population: Population) -> Population:
-        best, before = leader(population), self.search.evaluations
+        best, before = best_of(population), self.search.evaluations
         found = [best, self._walks.next(best)]
         if self.search.evaluations == before:
-            found.append(leader(self._memory.explore(self.batch)))
-        return min(found, key=standing)
+            found.append(best_of(self._memory.explore(self.batch)))
+        return min(found, key=order_key)

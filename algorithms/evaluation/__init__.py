@@ -1,1 +1,1 @@
-"""How the gate comes by a problem's values: at once, side by side, or from a journal."""
+"""The stages that a point passes on its way from the gate to the model, and back."""

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit_in_place
 

@@ -3,10 +3,10 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field, PositiveInt
 
-from feasilab.algorithms.component import spell
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.component import spell
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
 

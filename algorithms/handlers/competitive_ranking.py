@@ -1,8 +1,8 @@
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.operators.ranks import shared_ranks
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.ranks import shared_ranks
 from feasilab.problems.arrays import Vector
 
 

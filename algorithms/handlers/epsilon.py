@@ -4,9 +4,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.component import Added
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.component import Added
+from feasilab.algorithms.interface.population import Population
 from feasilab.problems.arrays import Vector
 
 

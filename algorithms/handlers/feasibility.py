@@ -1,8 +1,9 @@
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.operators.ranks import lexicographic_ranks, no_worse, pairs_no_worse
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.feasibility_order import no_worse, pairs_no_worse
+from feasilab.algorithms.kernels.ranks import lexicographic_ranks
 from feasilab.problems.arrays import Indices, Mask, Vector
 
 

@@ -1,9 +1,9 @@
-"""What handlers share that judge a point by how it stands among the others."""
+"""What handlers share that judge a point by comparing it with all the others."""
 
 import numpy as np
 
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.population import Population, fill_violations
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population, fill_violations
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit_in_place
 
@@ -16,17 +16,17 @@ class Relative(Handler):
     Trials and their parents are judged together, with no copy of the rest of their populations.
     """
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
-        """The keys."""
-        raise NotImplementedError(f'handler "{self.name}" must define standing(self, ...)')
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+        """One key for each point. Lower is better."""
+        raise NotImplementedError(f'handler "{self.name}" must define keys_of(self, ...)')
 
     def contest(self, f: Vector, violation: Vector, v: Matrix, first: Rows, second: Rows) -> Mask:
-        """The duels."""
-        keys = self.standing(f, violation, v)
+        """For each pair of rows, whether the first is at least as good as the second."""
+        keys = self.keys_of(f, violation, v)
         return keys[first] <= keys[second]
 
     def keys(self, population: Population) -> Vector:
-        return self.standing(population.objective, population.violation, population.violations)
+        return self.keys_of(population.objective, population.violation, population.violations)
 
     def duel(self, population: Population, first: Indices, second: Indices) -> Mask:
         p = population

@@ -1,8 +1,8 @@
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.stochastic_sort import stochastic_places
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Vector
 
 

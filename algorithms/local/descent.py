@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.local.best_points import order_key
 from feasilab.algorithms.local.differences import jacobian, secants
-from feasilab.algorithms.local.standing import standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
 from feasilab.problems.arrays import Indices, Vector
 
 
@@ -55,7 +55,7 @@ class Descent:
         if row.tobytes() != self._trial.x.tobytes():
             self._trial = self.search.evaluate(row)
             self.visits += 1
-            if standing(self._trial) < standing(self.best):
+            if order_key(self._trial) < order_key(self.best):
                 self.best = self._trial
         return self._trial
 
@@ -70,6 +70,6 @@ class Descent:
             self.slopes, self.curvature, probe = secants(
                 self.search, point, self.columns, self.reach
             )
-            self.best = min(self.best, probe, key=standing)
+            self.best = min(self.best, probe, key=order_key)
         else:
             self.slopes = jacobian(self.search, point, self.columns)

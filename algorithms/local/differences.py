@@ -5,10 +5,11 @@ from functools import reduce
 
 import numpy as np
 
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Indices, Matrix, Vector
+from feasilab.problems.feasibility_order import best_first
 
 ROOT_EPSILON = 2.0**-26
 MOST_AT_ONCE = 500_000
@@ -91,7 +92,7 @@ def secants(
     probes = _along(search, point, moving[moved], values[moved])
     rise[moved] = outputs(probes) - outputs(point)
     broken = moved[np.flatnonzero(probes.violation == np.inf)]
-    row = np.lexsort((probes.objective, probes.violation))[:1]
+    row = best_first(probes.violation, probes.objective)[:1]
     best = replace(probes.take(row), x=point.x.copy())
     best.x[0, moving[moved[row]]] = values[moved[row]]
     rise[broken] = run[broken] = 0

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.descent import Descent
 from feasilab.algorithms.local.differences import outputs
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Vector
 
 TRIES = 8

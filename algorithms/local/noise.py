@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
 from feasilab.algorithms.local.differences import continuous, outputs
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
 
 PLACES = np.arange(2, 8) ** 1.5 / 3
 """Uneven, since at even places rounding can give values that lie on a line."""

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, normal, uniform
-from feasilab.algorithms.local.standing import leader
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.kernels.draws import State, below, normal, uniform
+from feasilab.algorithms.kernels.feasibility_order import is_better
+from feasilab.algorithms.local.best_points import best_of, order_key
 from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.feasibility_order import best_first
 from feasilab.problems.jit import jit
 
 MOVES = 16
@@ -32,17 +34,16 @@ class Nudges:
         box = space.lower, space.upper, space.steps, self._is_text
         _move(x, self._size, *box, search.state, sizes)
         trials = search.evaluate(space.snap(x))
-        standing = point.violation[0], point.objective[0]
         self._size, gaining = _learn(
-            self._size, sizes, trials.violation, trials.objective, *standing
+            self._size, sizes, trials.violation, trials.objective, *order_key(point)
         )
         if gaining > 1:
             # Each variable takes its value from the best of the gaining moves that changed it.
             x = point.x.copy()
-            for row in np.lexsort((trials.objective, trials.violation))[:gaining][::-1]:
+            for row in best_first(trials.violation, trials.objective)[:gaining][::-1]:
                 x = np.where(trials.x[row] != point.x, trials.x[row], x)
             trials = trials.join(search.evaluate(x))
-        return leader(trials)
+        return best_of(trials)
 
 
 @jit
@@ -87,7 +88,7 @@ def _learn(
     gaining = near = ties = 0
     total = 0.0
     for i in range(len(sizes)):
-        if violations[i] < violation or (violations[i] == violation and objectives[i] < f):
+        if is_better(violations[i], objectives[i], violation, f):
             gaining, near, total = gaining + 1, near + (sizes[i] > 0), total + sizes[i]
         ties += violations[i] == violation and objectives[i] == f
     if near:

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.local.best_points import gains, order_key
 from feasilab.algorithms.local.curvature import MOST_FOR_DENSE
 from feasilab.algorithms.local.descent import Descent, Scaling
 from feasilab.algorithms.local.differences import continuous, outputs
 from feasilab.algorithms.local.least_squares import approach
 from feasilab.algorithms.local.restoration import restore, retreat
 from feasilab.algorithms.local.sqp import Sqp
-from feasilab.algorithms.local.standing import gains, standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
 from feasilab.problems.arrays import Vector
 
 MOST_SLOPES = 20_000_000
@@ -72,7 +72,7 @@ def polish(search: Search, start: Population, rival: Population, plan: Plan) -> 
             Sqp(descent, _by_curvature(descent)).leap()
             found.append(descent.best)
             start = descent.last
-        best = min(found, key=standing)
+        best = min(found, key=order_key)
         if not start.violation[0] and best is not found[0]:
             start = best
     if space.steps[movable].any():
@@ -88,9 +88,9 @@ def polish(search: Search, start: Population, rival: Population, plan: Plan) -> 
         if plan.first == "approach" and start.h.size and is_dense:
             descent.move_to(end := approach(descent))
             if end.violation[0] and end.h.size > len(columns) / 2:
-                return min(*found, descent.best, key=standing)
+                return min(*found, descent.best, key=order_key)
         found.append(_converge(descent, rival, plan.boldness))
-    return min(found, key=standing)
+    return min(found, key=order_key)
 
 
 def _converge(descent: Descent, rival: Population, boldness: float) -> Population:
@@ -164,7 +164,7 @@ class _Watch:
 
     def __call__(self, point: Population) -> bool:
         descent, search = self._descent, self._descent.search
-        violation, f = standing(point)
+        violation, f = order_key(point)
         dominated = any(
             0.99 * old_violation <= violation and old_f - 1e-13 * abs(old_f) <= f
             for old_violation, old_f in self._seen[-20:]
@@ -179,7 +179,7 @@ class _Watch:
         ending = search.budget - search.evaluations < 2 * len(descent.columns) + 10
         is_large = len(descent.columns) > MOST_FOR_DENSE
         is_due = ending or is_large or len(self._seen) % RESTORE_EVERY == 0
-        if is_due and (0, f) < standing(descent.best):
+        if is_due and (0, f) < order_key(descent.best):
             end = restore(descent, point, attempts=3)
             if is_large and end.violation[0] and not descent.relaxed:
                 retreat(descent, point)

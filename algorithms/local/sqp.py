@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.curvature import curvature_for
 from feasilab.algorithms.local.descent import Descent, Scaling
 from feasilab.algorithms.local.differences import outputs
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Vector
 from feasilab.problems.jit import jit
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, half_words
+from feasilab.algorithms.kernels.draws import State, below, half_words
 from feasilab.problems.arrays import Matrix
 from feasilab.problems.jit import jit
 

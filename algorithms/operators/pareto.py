@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feasilab.algorithms.operators.ranks import order_of
+from feasilab.algorithms.kernels.ranks import order_of
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

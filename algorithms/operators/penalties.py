@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from feasilab.algorithms.population import excess
+from feasilab.algorithms.interface.population import excess
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

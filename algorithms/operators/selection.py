@@ -4,12 +4,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, shuffle, uniform
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.draws import State, below, shuffle, uniform
+from feasilab.algorithms.kernels.feasibility_order import is_better
+from feasilab.algorithms.kernels.ranks import shared_ranks
 from feasilab.algorithms.operators.penalties import WORST_KEY
-from feasilab.algorithms.operators.ranks import shared_ranks
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -202,7 +203,7 @@ def elite_first(
         pick = place
         for other in range(place + 1, len(rows)):
             a, b = rows[other], rows[pick]
-            if violation[a] < violation[b] or (violation[a] == violation[b] and f[a] < f[b]):
+            if is_better(violation[a], f[a], violation[b], f[b]):
                 pick = other
         if at_random and violation[rows[pick]] > 0:
             pick = place + below(state, len(rows) - place)

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from feasilab.algorithms.draws import GAMMA, State, bits, mix, shuffle
-from feasilab.algorithms.operators.ranks import share_ranks
+from feasilab.algorithms.kernels.draws import GAMMA, State, bits, mix, shuffle
+from feasilab.algorithms.kernels.ranks import share_ranks
 from feasilab.problems.arrays import Indices, Vector
 from feasilab.problems.jit import jit
 

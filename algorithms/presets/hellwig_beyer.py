@@ -1,6 +1,6 @@
 import math
 
-from feasilab.algorithms.catalogue import Preset
+from feasilab.algorithms.interface.preset import Preset
 
 PRESETS = [
     Preset(

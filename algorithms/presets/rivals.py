@@ -1,4 +1,4 @@
-from feasilab.algorithms.catalogue import Preset
+from feasilab.algorithms.interface.preset import Preset
 
 PRESETS = [
     Preset(

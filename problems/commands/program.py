@@ -19,7 +19,7 @@ from feasilab.problems.commands.inputs import Copied, make_room
 from feasilab.problems.commands.printed import BLOCK, Assignments, Patterns, Reading, Scanner
 from feasilab.problems.commands.templates import Filling, Template, TemplateFile
 from feasilab.problems.errors import EvaluationError, Hopeless
-from feasilab.problems.evaluators.base import Evaluator, Point, Values, stacked
+from feasilab.problems.evaluators.base import Evaluation, Evaluator, Traits, Values, stacked
 from feasilab.problems.formulas.mathematics import Mathematics
 from feasilab.problems.variables.box import Box
 
@@ -59,7 +59,9 @@ def filling(box: Box, mathematics: Mathematics, x: Vector, terms: Sequence[str])
 
 
 class Program(Evaluator):
-    pointwise = True
+    traits = Traits(
+        pointwise=True, costly=True, has_outputs=True, external=True, keeps_folders=True
+    )
 
     def __init__(self, name: str, recipe: Recipe, mathematics: Mathematics, box: Box) -> None:
         self.counts = mathematics.evaluator.counts
@@ -77,7 +79,7 @@ class Program(Evaluator):
             self.tidy(x, point, False)
         return stacked(found, self.counts or (0, 0))
 
-    def each(self, points: Matrix, with_objective: bool = True) -> list[Point]:
+    def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]:
         try:
             return [self._evaluate(x) for x in points]
         except OSError as error:
@@ -107,7 +109,7 @@ class Program(Evaluator):
         best = self._home and self._home / "best"
         return best if best and _variables_in(best) == self._variables(x) else None
 
-    def tidy(self, x: Vector, point: Point, is_best: bool) -> None:
+    def tidy(self, x: Vector, point: Evaluation, is_best: bool) -> None:
         left = self._left.pop(self._variables(x), None) if self._left else None
         if left and point.folder:
             shutil.rmtree(left, ignore_errors=True)
@@ -129,7 +131,7 @@ class Program(Evaluator):
         for guard in list(self._guards):
             guard.kill()
 
-    def check_failures(self, first: Sequence[Point], is_last: bool) -> None:
+    def check_failures(self, first: Sequence[Evaluation], is_last: bool) -> None:
         # A failure that came from the journal has no folder to show.
         reason, folder = str(first[-1].failure), first[-1].folder
         if len({each.failure for each in first}) > 1 or folder is None:
@@ -141,7 +143,7 @@ class Program(Evaluator):
         if len(first) >= patience or (is_last and is_unheard_of):
             self._give_up(first, reason, Path(folder))
 
-    def _give_up(self, first: Sequence[Point], reason: str, folder: Path) -> None:
+    def _give_up(self, first: Sequence[Evaluation], reason: str, folder: Path) -> None:
         if not folder.exists():  # the run is over, and its folders were tidied
             folder = self._home / "failure-1" if self._home else folder
         for point in first[:-1]:
@@ -154,7 +156,7 @@ class Program(Evaluator):
             transcript(folder),
         )
 
-    def _evaluate(self, x: Vector) -> Point:
+    def _evaluate(self, x: Vector) -> Evaluation:
         recipe, values = self._recipe, filling(self._box, self._mathematics, x, self._terms)
         if self._home:
             self._home.mkdir(parents=True, exist_ok=True)
@@ -185,9 +187,9 @@ class Program(Evaluator):
             if content and not (folder / name).exists():
                 (folder / name).write_bytes(content)
         if failure := done.failure or missing:
-            return Point.failed(failure)._replace(outputs=outputs, folder=str(folder))
+            return Evaluation.failed(failure)._replace(outputs=outputs, folder=str(folder))
         f, g, h = self.from_outputs(np.concatenate((x, outputs))[None])
-        return Point(f[0], g[0], h[0], outputs, None, str(folder))
+        return Evaluation(f[0], g[0], h[0], outputs, None, str(folder))
 
     def _variables(self, x: Vector) -> str:
         return json.dumps(filling(self._box, self._mathematics, x, ())) + "\n"

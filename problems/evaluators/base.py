@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,25 +17,25 @@ ConstraintKernel = Callable[[Matrix, Matrix, Matrix], None]
 NOTHING = np.empty(0)
 
 
-class Point(NamedTuple):
+class Evaluation(NamedTuple):
     """All that one evaluation gave."""
 
     f: float
     g: Vector
     h: Vector
     outputs: Vector = NOTHING
-    """Those of an outside program."""
+    """The values that an outside program printed."""
     failure: str | None = None
     """Why there are no values. Then f is NaN, and g and h are empty."""
     folder: str | None = None
     """Where the program ran, until `Evaluator.tidy` is told."""
 
     @classmethod
-    def failed(cls, reason: str) -> "Point":
+    def failed(cls, reason: str) -> "Evaluation":
         return cls(np.nan, NOTHING, NOTHING, failure=reason)
 
 
-def stacked(points: Sequence[Point], counts: tuple[int, int]) -> Values:
+def stacked(points: Sequence[Evaluation], counts: tuple[int, int]) -> Values:
     f = np.array([each.f for each in points], np.float64)
     nothing = [np.full(count, np.nan) for count in counts]
     g = np.array([nothing[0] if each.failure else each.g for each in points])
@@ -42,16 +43,31 @@ def stacked(points: Sequence[Point], counts: tuple[int, int]) -> Values:
     return f, g.reshape(len(f), counts[0]), h.reshape(len(f), counts[1])
 
 
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What a model says of itself. A run chooses its stages by these."""
+
+    pointwise: bool = False
+    """Each point is a call of its own, so several can be under way at once."""
+    cheap: bool = False
+    """It is compiled mathematics, which is never worth a journal."""
+    costly: bool = False
+    """Its calls are dear and may fail, so a run gives up if the first ones all do."""
+    has_outputs: bool = False
+    """It gives named outputs, from which formulas compute the objective and the constraints."""
+    external: bool = False
+    """A call starts a command, which an operator must trust, and for which a thread can wait."""
+    keeps_folders: bool = False
+    """A call leaves a folder, until `Evaluator.tidy` keeps or removes it."""
+
+
 class Evaluator(ABC):
-    """Turns C-contiguous points into fresh arrays f, g and h, and leaves the points as they are."""
+    """A model. It turns C-contiguous points, which it leaves as they are, into fresh f, g and h."""
 
     counts: tuple[int, int] | None = None
-    pointwise = False
-    """Whether each point is a call of its own, so that several can be under way at once."""
-    cheap = False
-    """Whether it is compiled mathematics, which is never worth a journal."""
+    traits = Traits()
     outputs: tuple[str, ...] = ()
-    """The names of an outside program's outputs. Threads can wait for such a program."""
+    """The names of its outputs, if it has any."""
 
     @abstractmethod
     def batch(self, points: Matrix) -> Values: ...
@@ -60,14 +76,14 @@ class Evaluator(ABC):
         return self.batch(points)[1:]
 
     def addresses(self) -> tuple[int, int]:
-        """Of the kernels for all values and for the constraints alone, or 0 where there is none."""
+        """Where the kernels for all values and for the constraints alone start, or else 0."""
         return 0, 0
 
-    def each(self, points: Matrix, with_objective: bool = True) -> list[Point]:
+    def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]:
         """`batch`, point by point. Without the objective, f means nothing."""
         if with_objective:
-            return [*map(Point, *self.batch(points))]
-        return [Point(0.0, g, h) for g, h in zip(*self.constraints(points), strict=True)]
+            return [*map(Evaluation, *self.batch(points))]
+        return [Evaluation(0.0, g, h) for g, h in zip(*self.constraints(points), strict=True)]
 
     def outputs_at(self, x: Vector) -> Vector:
         """A program's outputs, with NaN for each that it did not give."""
@@ -77,7 +93,7 @@ class Evaluator(ABC):
         """`batch`, for rows that hold a point and then its outputs. No program is run."""
         return self.batch(inputs)
 
-    def tidy(self, x: Vector, point: Point, is_best: bool) -> None:  # noqa: B027  most leave nothing
+    def tidy(self, x: Vector, point: Evaluation, is_best: bool) -> None:  # noqa: B027  most leave nothing
         """Keep or remove what an evaluation left behind."""
 
     def work_in(self, folder: Path | None) -> None:  # noqa: B027
@@ -90,7 +106,7 @@ class Evaluator(ABC):
     def interrupt(self) -> None:  # noqa: B027
         """End any program that is under way."""
 
-    def check_failures(self, first: Sequence[Point], is_last: bool) -> None:  # noqa: B027
+    def check_failures(self, first: Sequence[Evaluation], is_last: bool) -> None:  # noqa: B027
         """Told of a run's first points while all of them fail. Raise if going on is pointless."""
 
     def check_ready(self) -> None:  # noqa: B027  most need nothing
@@ -104,7 +120,7 @@ class Compiled(Evaluator):
     """
 
     counts: tuple[int, int]
-    cheap = True
+    traits = Traits(cheap=True)
 
     def __init__(
         self, kernel: Kernel, counts: tuple[int, int], constraints: ConstraintKernel | None = None

@@ -8,13 +8,16 @@ import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
 
+_FLOAT = np.dtype(np.float64)
+_SEQUENCES = (list, tuple)  # `list | tuple` would be built anew for each point
+
 
 class WrongOutput(Exception):
     """The code ran, but what it returned is not a problem's values."""
 
 
 def three_outputs(outputs: Any) -> tuple[Any, Any, Any]:
-    if not isinstance(outputs, tuple | list) or len(outputs) not in (2, 3):
+    if not isinstance(outputs, _SEQUENCES) or len(outputs) not in (2, 3):
         raise WrongOutput(
             "evaluate must return (objective, inequalities, equalities), "
             f"not {reprlib.repr(outputs)}"
@@ -25,7 +28,9 @@ def three_outputs(outputs: Any) -> tuple[Any, Any, Any]:
 
 def flat(role: str, output: Any) -> Vector:
     """The values at one point, in order, however they are nested."""
-    if isinstance(output, list | tuple):
+    if type(output) is np.ndarray and output.dtype == _FLOAT:
+        return output.flatten()
+    if isinstance(output, _SEQUENCES):
         for item in output:
             if not isinstance(item, float):
                 return np.concatenate([flat(role, each) for each in output])

@@ -7,7 +7,7 @@ import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import EvaluationError, InputError, brief
-from feasilab.problems.evaluators.base import Evaluator, Point, Values, stacked
+from feasilab.problems.evaluators.base import Evaluation, Evaluator, Traits, Values, stacked
 from feasilab.problems.evaluators.outputs import WrongOutput, columns, flat, three_outputs
 from feasilab.problems.linear import Linear
 
@@ -21,7 +21,7 @@ LONGEST_CAUSE = 600
 
 
 class _Forgiven(Exception):
-    """A vectorised function raised, which must cost only the points that are to blame."""
+    """A function raised, which must cost only the points that are to blame."""
 
 
 class PythonFunctions(Evaluator):
@@ -43,7 +43,7 @@ class PythonFunctions(Evaluator):
         """
         self._forgiving, self._linear = forgiving, linear
         self._check_total = check_total
-        self.pointwise = not vectorized
+        self.traits = Traits(pointwise=not vectorized)
         self.functions = (evaluate, *parts)
         self._problem = problem
 
@@ -53,32 +53,45 @@ class PythonFunctions(Evaluator):
     def constraints(self, points: Matrix) -> tuple[Matrix, Matrix]:
         return self._values(points, with_objective=False)[1:]
 
-    def each(self, points: Matrix, with_objective: bool = True) -> list[Point]:
-        if self.pointwise:
-            return [self._at_point(x, with_objective) for x in points]
+    def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]:
+        if self.traits.pointwise:
+            return [self._evaluation(x, with_objective) for x in points]
         try:
-            return [*map(Point, *self._at_once(points, with_objective))]
+            return [*map(Evaluation, *self._at_once(points, with_objective))]
         except _Forgiven as error:
             if len(points) == 1:
-                return [Point.failed(str(error))]
+                return [Evaluation.failed(str(error))]
         return [self.each(x[np.newaxis], with_objective)[0] for x in points]
 
     def _values(self, points: Matrix, with_objective: bool) -> Values:
-        if len(points) and not (self.pointwise or self._forgiving):
+        if self._forgiving or not len(points):
+            found = self.each(points, with_objective) if len(points) else []
+            return stacked(found, self.counts or (0, 0))
+        if not self.traits.pointwise:
             return self._at_once(points, with_objective)
-        found = self.each(points, with_objective) if len(points) else []
-        return stacked(found, self.counts or (0, 0))
+        f, g, h = zip(*[self._at_point(x, with_objective) for x in points], strict=True)
+        return np.array(f, np.float64), np.array(g), np.array(h)
 
-    def _at_point(self, x: Vector, with_objective: bool) -> Point:
+    def _evaluation(self, x: Vector, with_objective: bool) -> Evaluation:
         try:
-            f, g, h = map(flat, _ROLES, self._call(x, with_objective))
-            g, h = self._linear.ahead_of(x, g, h) if self._linear else (g, h)
-            self._check_counts(len(f), len(g), len(h))
+            return Evaluation(*self._at_point(x, with_objective))
+        except _Forgiven as error:
+            return Evaluation.failed(str(error))
+
+    def _at_point(self, x: Vector, with_objective: bool) -> tuple[float, Vector, Vector]:
+        try:
+            f, g, h = self._call(x, with_objective)
+            objectives = (f,) if isinstance(f, float) else flat("objective", f)
+            g, h = flat("inequalities", g), flat("equalities", h)
+            if self._linear:
+                g, h = self._linear.ahead_of(x, g, h)
+            if (len(g), len(h)) != self.counts or len(objectives) != 1:
+                self._check_counts(len(objectives), len(g), len(h))
         except (Exception, SystemExit) as error:
             if self._forgives(error):
-                return Point.failed(_cause(error))
+                raise _Forgiven(_cause(error)) from None
             raise self._failure(error, f"at x = {brief(x.tolist())}") from error
-        return Point(f[0], g, h)
+        return objectives[0], g, h
 
     def _at_once(self, points: Matrix, with_objective: bool) -> Values:
         try:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.evaluators.base import Evaluator, Point, Values
+from feasilab.problems.evaluators.base import Evaluation, Evaluator, Values
 
 
 class Softened(Evaluator):
@@ -17,7 +17,7 @@ class Softened(Evaluator):
 
     def __init__(self, inner: Evaluator, weights: Mapping[int, float], maximize: bool) -> None:
         """`weights` is keyed by a constraint's position: the inequalities, then the equalities."""
-        self.pointwise, self.cheap, self.outputs = inner.pointwise, inner.cheap, inner.outputs
+        self.traits, self.outputs = inner.traits, inner.outputs
         self._inner = inner
         self._weights = weights
         self._sign = -1.0 if maximize else 1.0
@@ -32,11 +32,11 @@ class Softened(Evaluator):
     def constraints(self, points: Matrix) -> tuple[Matrix, Matrix]:
         return self._hard(*self._inner.constraints(points))
 
-    def each(self, points: Matrix, with_objective: bool = True) -> list[Point]:
+    def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]:
         found = self._inner.each(points, with_objective)
         return [each if each.failure else self._folded(each) for each in found]
 
-    def tidy(self, x: Vector, point: Point, is_best: bool) -> None:
+    def tidy(self, x: Vector, point: Evaluation, is_best: bool) -> None:
         self._inner.tidy(x, point, is_best)
 
     def work_in(self, folder: Path | None) -> None:
@@ -48,10 +48,10 @@ class Softened(Evaluator):
     def interrupt(self) -> None:
         self._inner.interrupt()
 
-    def check_failures(self, first: Sequence[Point], is_last: bool) -> None:
+    def check_failures(self, first: Sequence[Evaluation], is_last: bool) -> None:
         self._inner.check_failures(first, is_last)
 
-    def _folded(self, point: Point) -> Point:
+    def _folded(self, point: Evaluation) -> Evaluation:
         f, g, h = self.fold(np.array([point.f]), point.g[None], point.h[None])
         return point._replace(f=f[0], g=g[0], h=h[0])
 

@@ -47,7 +47,7 @@ class Decided(Evaluator):
     def __init__(
         self, inner: Evaluator, close: Mapping[int, CloseCall], strict: Mapping[int, float]
     ) -> None:
-        self.counts, self.cheap = inner.counts, inner.cheap
+        self.counts, self.traits = inner.counts, inner.traits
         self._inner, self._close, self._strict = inner, close, strict
 
     def batch(self, points: Matrix) -> Values:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from feasilab.algorithms.result import CHECKPOINTS
+from feasilab.algorithms.trackers.checkpoints import CHECKPOINTS
 from feasilab.service.analysis import moments
 from feasilab.service.analysis.data import IDENTITY, Array, Data, Row, Sample, identity
 from feasilab.service.analysis.summary import summarise

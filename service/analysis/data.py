@@ -88,7 +88,7 @@ class Data:
     groups: dict[int, StoredGroup] = field(default_factory=dict)
     """All that were selected, by id."""
     unfinished: list[Any] = field(default_factory=list)
-    """Rows of `standings`. They count in no statistic."""
+    """Rows of `best_so_far`. They count in no statistic."""
 
     @cached_property
     def by_problem(self) -> dict[str, list[Sample]]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.analysis.data import Array, Data, Row
 from feasilab.service.analysis.selection import StoredGroup
 from feasilab.service.store import journal_tables
@@ -43,7 +44,7 @@ class Journal:
 
 def best_journals(data: Data) -> list[Journal]:
     """For each problem, that of the journalled run with the best point, finished or not."""
-    standing: dict[int, tuple[Any, ...]] = {
+    reached: dict[int, tuple[Any, ...]] = {
         row.run_id: (row.violation, row.best_f, row.evaluations, row.status)
         for row in data.unfinished
     }
@@ -53,18 +54,18 @@ def best_journals(data: Data) -> list[Journal]:
             for run_id, *rest in sample.runs[
                 ["run_id", "violation", "best_f", "evaluations"]
             ].tolist():
-                standing[run_id] = (*rest, "done")
+                reached[run_id] = (*rest, "done")
 
         def rank(run: Journalled) -> tuple[float, float]:
-            violation, f = (math.inf if each is None else each for each in standing[run.run_id][:2])
-            return violation, -f if data.groups[run.group_id].row.maximize else f
+            violation, f = reached[run.run_id][:2]
+            return sort_key(violation, f and (-f if data.groups[run.group_id].row.maximize else f))
 
         best: dict[str, Journalled] = {}
-        for run in sorted((run for run in runs if run.run_id in standing), key=rank):
+        for run in sorted((run for run in runs if run.run_id in reached), key=rank):
             best.setdefault(data.groups[run.group_id].problem, run)
         found = []
         for run in best.values():
-            _, _, count, status = standing[run.run_id]
+            _, _, count, status = reached[run.run_id]
             every = max(math.ceil(count / MOST_ROWS), 1)
             columns = list(
                 zip(

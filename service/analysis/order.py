@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from feasilab.problems.feasibility_order import best_first
 from feasilab.service.analysis.data import Array, Sample
 
 ROUNDING = 1e-13
@@ -34,7 +35,7 @@ def median_places(samples: Sequence[Sample]) -> tuple[Array, Array]:
     medians = []
     for sample in samples:
         violation, error = _keys(sample, origin)
-        middle = np.lexsort((error, violation))[[(len(error) - 1) // 2, len(error) // 2]]
+        middle = best_first(violation, error)[[(len(error) - 1) // 2, len(error) // 2]]
         medians.append((violation[middle].mean(), error[middle].mean()))
     violation, error = np.array(medians).T
     error[violation > 0] = 0
@@ -56,7 +57,7 @@ def _keys(sample: Sample, origin: float) -> tuple[Array, Array]:
 
 def _places(violation: Array, error: Array, gap: Array) -> Array:
     """Places from 0. A run ties with the first of the place before, if within its `gap`."""
-    order = np.lexsort((error, violation))
+    order = best_first(violation, error)
     places = np.empty(len(order), np.int64)
     place, leader = -1, (-1.0, 0.0)
     ordered = zip(*(each[order].tolist() for each in (violation, error, gap)), strict=True)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from feasilab.algorithms.gate import Gate
-from feasilab.algorithms.method import MAX_BUDGET, Method
-from feasilab.algorithms.search import Search
-from feasilab.algorithms.solver import solve
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.methods.method import MAX_BUDGET, Method
+from feasilab.algorithms.run.gate import Gate
+from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.solver import solve
 from feasilab.problems import Problem
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.data import Array
@@ -28,7 +29,7 @@ def progress_rates(
 
     A handler that adapts is taken as it stands after one random population.
     """
-    gate = Gate(problem, MAX_BUDGET, method.settings["tolerance"])
+    gate = Gate(RunPlan(problem=problem, method=method, budget=MAX_BUDGET, seed=0))
     _, handler = method.build(gate.space)
     search = Search(gate, handler, SEED)
     if search.space is not gate.space:

@@ -11,8 +11,8 @@ from feasilab.service.cli import (
     evaluate,
     exchange,
     init,
+    listings,
     manage,
-    offer,
     present,
     probe,
     queueing,
@@ -64,8 +64,8 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "ui": tracking.ui,
     },
     "Look up": {
-        "problems": offer.problems,
-        "methods": offer.methods,
+        "problems": listings.problems,
+        "methods": listings.methods,
         "probe": probe.probe,
     },
     "Upkeep": {

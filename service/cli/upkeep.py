@@ -24,7 +24,7 @@ def compile_kernels() -> None:
 
     Example, in a Dockerfile: RUN feasilab compile
     """
-    from feasilab.algorithms.warm_up import warm_up
+    from feasilab.algorithms.run.warm_up import warm_up
 
     say("Compiling all kernels. This takes a minute or two, once on each machine.")
     began = time.monotonic()

@@ -14,7 +14,7 @@ from feasilab.service.exchange.options import ExportFormat
 from feasilab.service.store import analysis as store
 from feasilab.service.store import journal_tables
 from feasilab.service.store.database import Database
-from feasilab.service.studies.specs import to_json
+from feasilab.service.studies.json_text import to_json
 from feasilab.service.tables.formats import Format, csv_lines, render
 from feasilab.service.tables.table import Table
 

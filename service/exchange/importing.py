@@ -17,8 +17,10 @@ from feasilab.service.exchange.outside_runs import OutsideFile, OutsideRun, read
 from feasilab.service.sheets.sheet import Sheet
 from feasilab.service.store import imports as store
 from feasilab.service.store.database import Database
+from feasilab.service.store.rows import ResultRows
+from feasilab.service.studies.json_text import to_json
 from feasilab.service.studies.request import study_name
-from feasilab.service.studies.specs import Group, Record, Spec, raised, to_json
+from feasilab.service.studies.specs import Group, Spec, raised
 from feasilab.service.tables.table import Table
 from feasilab.service.words import counted, listing
 
@@ -164,7 +166,7 @@ def _group(problem: KnownProblem, pool: Sequence[OutsideRun], first_seed: int | 
     return Group(spec, method + MARK, tuple(lines), problem.maximize, problem.best_known)
 
 
-def _record(problem: KnownProblem, run: OutsideRun) -> Record:
+def _record(problem: KnownProblem, run: OutsideRun) -> ResultRows:
     feasible, error, success = run.violation == 0, None, None
     if problem.best_known is not None:
         if run.f is not None:
@@ -196,13 +198,13 @@ def _record(problem: KnownProblem, run: OutsideRun) -> Record:
     summary |= {"success": success, "seconds": run.seconds, **run.counts}
     excess = f"Some runs of {run.method} went over their budget, which may favour it."
     summary["warnings"] = to_json([excess]) if _spent(run) > (run.budget or 0) else None
-    return Record(summary, {"best_x": run.x and to_json(run.x)})
+    return ResultRows(summary=summary, details={"best_x": run.x and to_json(run.x)})
 
 
 def _warn_of_surprises(
     problems: dict[str, KnownProblem],
     pools: Sequence[Sequence[OutsideRun]],
-    records: Sequence[Sequence[Record]],
+    records: Sequence[Sequence[ResultRows]],
     warnings: list[str],
 ) -> None:
     better, nearly = [], []

@@ -15,10 +15,11 @@ from feasilab.service.store.database import Database, sqlite_url
 from feasilab.service.store.manage import MAX_ID
 from feasilab.service.store.schema import open_database, stored_revision
 from feasilab.service.studies import lists
+from feasilab.service.studies.json_text import to_json
 from feasilab.service.studies.options import takes
 from feasilab.service.studies.plan import Earlier, overridden, plan
 from feasilab.service.studies.request import StudyOptions, StudyRequest, at_place, study_name
-from feasilab.service.studies.specs import Group, Spec, to_json
+from feasilab.service.studies.specs import Group, Spec
 from feasilab.service.tracking.settings import check_is_apart
 from feasilab.service.worker.options import WorkOptions
 
@@ -112,7 +113,7 @@ class LabCore:
             from feasilab.service.studies.study_file import read_study_file
 
             in_file = read_study_file(Path(file), request.trust)
-            if any(each.evaluator.outputs for each in in_file.definitions.values()):
+            if any(each.evaluator.traits.external for each in in_file.definitions.values()):
                 self.load(file)  # so that this lab's own workers may run its commands
             request = overridden(in_file, request)
         name, priority, earlier = request.name(), request.urgency(), None
@@ -178,7 +179,7 @@ class LabCore:
         return self.work_with(options)
 
     def work_with(self, options: WorkOptions) -> "Tally":
-        from feasilab.service.worker.shift import work
+        from feasilab.service.worker.lifecycle import work
 
         self.load()
         self._check_tracking()

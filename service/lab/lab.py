@@ -54,10 +54,10 @@ class Lab(Runs, Analysis, Exchange, Tracking, Publications):
 
     def problems(self, names: Problems = None) -> "DataFrame":
         """The problems on offer, or those of some names, ranges or suites."""
-        from feasilab.service.studies import offer
+        from feasilab.service.studies import listings
 
         self.load()
-        return frame(offer.problems(names))
+        return frame(listings.problems(names))
 
     def data(self, *archives: str | Path) -> "DataFrame":
         """Fetch the data of CEC 2020 and CEC 2017, or take it from zip files, folders or URLs."""
@@ -67,7 +67,7 @@ class Lab(Runs, Analysis, Exchange, Tracking, Publications):
 
     def methods(self, name: str | None = None) -> "DataFrame":
         """The presets, engines and handlers on offer, or each setting of one of them."""
-        from feasilab.service.studies import offer
+        from feasilab.service.studies import listings
 
         self.load()
-        return frame(offer.methods() if name is None else offer.settings(name))
+        return frame(listings.methods() if name is None else listings.settings(name))

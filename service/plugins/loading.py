@@ -213,7 +213,7 @@ def _register(values: Iterable[Any], origin: str, version: str) -> None:
             own_version = version
             if key.startswith("problem:"):
                 register_problem(value)
-                if value.definition is None and not value.evaluator.outputs:
+                if value.definition is None and not value.evaluator.traits.external:
                     value.fingerprint = value.fingerprint_with(version)
                 own_version = value.fingerprint
             else:
@@ -259,7 +259,7 @@ def _flatten(values: Iterable[Any]) -> Iterator[Any]:
 def _kind(value: Any) -> str | None:
     """What a top-level value is. Built-in ones that the plugin merely imports are nothing."""
     from feasilab.algorithms import Engine, Handler, Preset
-    from feasilab.algorithms.catalogue import catalogue
+    from feasilab.algorithms.methods.catalogue import catalogue
     from feasilab.problems import Problem
 
     if isinstance(value, Problem):
@@ -275,7 +275,7 @@ def _kind(value: Any) -> str | None:
 
 
 def _unregister(key: str) -> None:
-    from feasilab.algorithms.catalogue import catalogue
+    from feasilab.algorithms.methods.catalogue import catalogue
 
     del _entries[key]
     kind, _, name = key.partition(":")

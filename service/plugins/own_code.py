@@ -26,7 +26,7 @@ def needs_of_problem(problem: Any) -> dict[str, str]:
 
 
 def needs_of_method(method: Any) -> dict[str, str]:
-    from feasilab.algorithms.catalogue import catalogue
+    from feasilab.algorithms.methods.catalogue import catalogue
     from feasilab.problems.fingerprints import digest, outline
 
     needs = {}

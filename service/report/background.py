@@ -9,8 +9,9 @@ from importlib import resources
 
 import numpy as np
 
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.component import spell
+from feasilab.algorithms.interface.component import spell
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.problems.feasibility_order import best_first, sort_key
 from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.analysis.scores.standings import Standings
 from feasilab.service.sheets import sheet
@@ -25,8 +26,8 @@ def best_run(block: list[Sample]) -> tuple[Sample, int]:
 
     def key(sample: Sample) -> tuple[float, float, int]:
         violation, f = sample.runs["violation"], sample.sign * sample.runs["best_f"]
-        index = int(np.lexsort((f, violation))[0])
-        return violation[index], f[index], index
+        index = int(best_first(violation, f)[0])
+        return *sort_key(violation[index], f[index]), index
 
     sample = min(block, key=key)
     return sample, key(sample)[2]

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from feasilab.algorithms.component import spell
-from feasilab.algorithms.method import Method
+from feasilab.algorithms.interface.component import spell
+from feasilab.algorithms.methods.method import Method
 from feasilab.problems import get_problem
 from feasilab.service.reproduce.programme import Programme
 from feasilab.service.reproduce.published import Row

@@ -7,8 +7,8 @@ from typing import Any
 
 from scipy.stats import binomtest
 
-from feasilab.algorithms.diagnostics import Diagnosis, diagnose, usual_samples
-from feasilab.algorithms.method import RunSettings
+from feasilab.algorithms.methods.method import RunSettings
+from feasilab.algorithms.run.diagnostics import Diagnosis, diagnose, usual_samples
 from feasilab.problems import Problem, get_problem
 from feasilab.problems.errors import InputError
 from feasilab.service.studies import lists
@@ -18,7 +18,7 @@ from feasilab.service.tables.table import Table
 
 MAX_SAMPLES = 10**12
 
-Record = dict[str, Any]
+Row = dict[str, Any]
 
 
 def probe(
@@ -28,7 +28,7 @@ def probe(
     seed: Any,
     tolerance: Any,
     trust: bool = False,
-) -> list[Record]:
+) -> list[Row]:
     """A record for each of `problems`, or else for each problem of the study `file`."""
     count = None if samples is None else lists.whole("samples", samples, 1, MAX_SAMPLES)
     seed = lists.whole("seed", seed, 0, lists.MAX_SEED)
@@ -39,7 +39,7 @@ def probe(
     ]
 
 
-def for_people(records: Sequence[Record]) -> Table:
+def for_people(records: Sequence[Row]) -> Table:
     columns = ["problem", "feasible share", "95% interval", "broken lines", "active", "at bounds"]
     notes = [
         "Feasible share: of uniform samples of the box. Broken lines: segments between two "
@@ -83,7 +83,7 @@ def _chosen(problems: Any, file: str | PathLike[str] | None, trust: bool) -> lis
     return chosen
 
 
-def _record(problem: Problem, found: Diagnosis) -> Record:
+def _record(problem: Problem, found: Diagnosis) -> Row:
     interval = binomtest(found.feasible, found.samples).proportion_ci(method="wilson")
     optimum = found.optimum
     penalty_low, penalty_high = found.penalty_range or (None, None)
@@ -107,7 +107,7 @@ def _record(problem: Problem, found: Diagnosis) -> Record:
     }
 
 
-def _line(record: Record) -> list[Any]:
+def _line(record: Row) -> list[Any]:
     share, low, high = (
         _percent(record[name]) for name in ("feasible_share", "share_low", "share_high")
     )

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.method import Method
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.algorithms.methods.method import Method
 from feasilab.problems import get_problem
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.options import Comparison, Selection

@@ -10,13 +10,13 @@ from sqlalchemy import Boolean, Connection, Row, Select, column, func, select, t
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.models import (
     IS_NOT_DONE,
+    best_so_far,
     curve_points,
     environments,
     result_details,
     results,
     run_groups,
     runs,
-    standings,
     studies,
 )
 
@@ -58,9 +58,9 @@ def warnings(connection: Connection, group_ids: Sequence[int]) -> list[str]:
 def unfinished(connection: Connection, group_ids: Sequence[int]) -> list[Row[Any]]:
     """The runs that have a best point so far, and no result."""
     query = (
-        select(standings, *runs.c["group_id", "seed", "status"])
-        .join_from(standings, runs)
-        .where(IS_NOT_DONE, standings.c.best_x.is_not(None))
+        select(best_so_far, *runs.c["group_id", "seed", "status"])
+        .join_from(best_so_far, runs)
+        .where(IS_NOT_DONE, best_so_far.c.best_x.is_not(None))
         .order_by(runs.c.group_id, runs.c.seed)
     )
     return [

@@ -11,7 +11,8 @@ from sqlalchemy import Connection, bindparam, select
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.store.database import insert, now
 from feasilab.service.store.models import IS_NOT_DONE, run_groups, runs, studies
-from feasilab.service.studies.specs import Group, Spec, to_json
+from feasilab.service.studies.json_text import to_json
+from feasilab.service.studies.specs import Group, Spec
 
 ROWS_AT_ONCE = 10_000
 

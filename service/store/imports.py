@@ -10,7 +10,8 @@ from feasilab.service.store import groups as group_store
 from feasilab.service.store import results as result_store
 from feasilab.service.store.groups import Placed
 from feasilab.service.store.models import result_details, results, run_groups, runs, studies
-from feasilab.service.studies.specs import Group, Record, Spec
+from feasilab.service.store.rows import ResultRows
+from feasilab.service.studies.specs import Group, Spec
 
 
 class Conflict(Exception):
@@ -47,7 +48,7 @@ def add(
     connection: Connection,
     study: str,
     groups: Sequence[Group],
-    records: Sequence[Sequence[Record]],
+    records: Sequence[Sequence[ResultRows]],
     dry_run: bool = False,
 ) -> list[Placed]:
     """Add finished runs, given a record for each seed. One that is held already is passed over."""

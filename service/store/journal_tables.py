@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, func, or_, select
 
 from feasilab.service.store.analysis import ROWS_AT_ONCE, batches
-from feasilab.service.store.models import evaluations, result_details, run_groups, runs, standings
+from feasilab.service.store.models import best_so_far, evaluations, result_details, run_groups, runs
 from feasilab.service.studies.specs import Spec
 
 LEADING = ("evaluation", "f", "violation", "feasible", "seconds", "failure")
@@ -46,10 +46,10 @@ def journalled(
     connection: Connection, group_ids: Sequence[int], run_id: int | None = None
 ) -> list[Journalled]:
     """The runs of these groups that have evaluations in their journals, or just one of them."""
-    point = func.coalesce(result_details.c.point, standings.c.point)
+    point = func.coalesce(result_details.c.point, best_so_far.c.point)
     query = (
         select(*runs.c["id", "group_id", "seed"], run_groups.c.spec, point)
-        .select_from(runs.join(run_groups).outerjoin(result_details).outerjoin(standings))
+        .select_from(runs.join(run_groups).outerjoin(result_details).outerjoin(best_so_far))
         .where(
             runs.c.progress > 0,
             point.is_not(None),

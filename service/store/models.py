@@ -108,10 +108,10 @@ runs = Table(
     Column("worker_id", Text),
     Column("claimed_at", Double),
     Column("lease_until", Double),
-    # Up to which number its journal's evaluations have no gap. NULL if it has no journal.
+    # The run's journal holds every evaluation up to this number. NULL if it has no journal.
     Column("progress", BigInteger),
     Column("mlflow_run_id", Text),
-    # NULL: if they are costly.
+    # NULL means: keep a journal only if evaluations are costly.
     Column("keep_evaluations", Boolean),
     UniqueConstraint("group_id", "seed", name="runs_seed"),
     CheckConstraint(
@@ -220,7 +220,7 @@ evaluations = Table(
     "evaluations",
     metadata,
     _owner("run_id", "runs", primary_key=True, autoincrement=False),
-    # A probe is of the constraints alone. Probes are numbered apart.
+    # A probe evaluates the constraints alone. Probes are numbered apart.
     Column("probe", Boolean, primary_key=True),
     Column("number", BigInteger, primary_key=True, autoincrement=False),
     Column("x", Text),
@@ -232,10 +232,14 @@ evaluations = Table(
     Column("seconds", Double, nullable=False),
     Column("failure", Text),
     Column("floats", LargeBinary, nullable=False),
+    # The version of the layout of `floats`.
+    Column("format", Integer, nullable=False, server_default="1"),
+    # The run's own time that went on this point: less than `seconds` if others ran beside it.
+    Column("waited", Double),
 )
 
-# The best so far, of each run that has told of one and has no result.
-standings = Table(
+# The progress and the best point of each run that has begun and has no result.
+best_so_far = Table(
     "standings",
     metadata,
     _owner("run_id", "runs", primary_key=True, autoincrement=False),

@@ -9,15 +9,16 @@ from sqlalchemy import Connection, Select, func, select, text
 
 from feasilab.service.store.models import (
     IS_NOT_DONE,
+    best_so_far,
     curve_points,
     environments,
     result_details,
     results,
     run_groups,
     runs,
-    standings,
 )
-from feasilab.service.studies.specs import Spec, digest
+from feasilab.service.studies.json_text import digest
+from feasilab.service.studies.specs import Spec
 
 Row = Mapping[Any, Any]
 Curve = list[Any]
@@ -25,7 +26,9 @@ Curve = list[Any]
 
 RUNS_IN_MEDIAN_CURVE = 1000
 
-_LIVE = runs.join(standings, (standings.c.run_id == runs.c.id) & standings.c.noted_at.is_not(None))
+_LIVE = runs.join(
+    best_so_far, (best_so_far.c.run_id == runs.c.id) & best_so_far.c.noted_at.is_not(None)
+)
 _SUMMARY = text(
     "SELECT runs, feasible_rate, success_rate, best, median, mean, worst, std, success_performance "
     "FROM method_summary "
@@ -63,7 +66,7 @@ def group_state(connection: Connection, group_id: int) -> GroupState | None:
         ).where(results.c.group_id == group_id)
     ).one()
     if not count:
-        times = select(func.min(standings.c.started_at), func.max(standings.c.updated_at))
+        times = select(func.min(best_so_far.c.started_at), func.max(best_so_far.c.updated_at))
         started_at, finished_at = connection.execute(
             times.select_from(_LIVE).where(runs.c.group_id == group_id)
         ).one()
@@ -91,7 +94,7 @@ def recorded_copies(connection: Connection, group_id: int) -> dict[int, str | No
 
 def live_runs(connection: Connection, group_id: int) -> dict[int, Row]:
     """The group's runs that MLflow shows before they have a result."""
-    live = select(standings, *runs.c["seed", "status", "mlflow_run_id"]).select_from(_LIVE)
+    live = select(best_so_far, *runs.c["seed", "status", "mlflow_run_id"]).select_from(_LIVE)
     return {
         row.run_id: row._mapping
         for row in connection.execute(live.where(runs.c.group_id == group_id))

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, false, func, select, true
 
-from feasilab.service.store.models import results, run_groups, runs, standings
+from feasilab.service.store.models import best_so_far, results, run_groups, runs
 from feasilab.service.store.outbox_models import mlflow_groups, outbox, publisher_lease
 
 
@@ -50,8 +50,8 @@ def note_everything(connection: Connection) -> None:
     groups = select(results.c.group_id, true()).union(select(mlflow_groups.c.group_id, true()))
     connection.execute(outbox.insert().from_select(["group_id", "search"], groups))
     note_unqueued(connection, true())
-    live = select(runs.c.group_id, runs.c.id, true()).join(standings)
-    note_rows(connection, live.where(standings.c.noted_at.is_not(None)))
+    live = select(runs.c.group_id, runs.c.id, true()).join(best_so_far)
+    note_rows(connection, live.where(best_so_far.c.noted_at.is_not(None)))
     connection.execute(mlflow_groups.update().values(report_key=None))
 
 

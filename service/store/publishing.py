@@ -8,10 +8,10 @@ from sqlalchemy import ColumnElement, Connection, bindparam, func, or_, select, 
 
 from feasilab.service.store import publisher_lease
 from feasilab.service.store.database import now
-from feasilab.service.store.models import results, run_groups, runs, standings, studies
+from feasilab.service.store.models import best_so_far, results, run_groups, runs, studies
 from feasilab.service.store.outbox import note_changes, note_unqueued
 from feasilab.service.store.outbox_models import mlflow_groups, outbox
-from feasilab.service.studies.specs import digest
+from feasilab.service.studies.json_text import digest
 
 # A request that was broken off may still take effect, as when a hung server wakes up. So the
 # group is searched again: as soon as it is published, and after these many seconds.
@@ -216,7 +216,7 @@ def note_report(connection: Connection, carrier: Carrier) -> None:
 
 def _has_something() -> ColumnElement[bool]:
     """Of a row of `run_groups`: whether MLflow has anything to show of it."""
-    live = select(runs.c.id).join(standings).where(standings.c.noted_at.is_not(None))
+    live = select(runs.c.id).join(best_so_far).where(best_so_far.c.noted_at.is_not(None))
     return or_(
         select(results.c.run_id).where(results.c.group_id == run_groups.c.id).exists(),
         live.where(runs.c.group_id == run_groups.c.id).exists(),

@@ -7,11 +7,11 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, and_, bindparam, func, select
 
-from feasilab.service.store import journal, outbox, results
+from feasilab.service.store import journal, live_runs, outbox, progress, results
+from feasilab.service.store.attempts import Claim, Ending, Outcome
 from feasilab.service.store.database import fitting, insert, now
 from feasilab.service.store.models import IS_QUEUED, IS_RUNNING, attempts, run_groups, runs, workers
 from feasilab.service.store.refiling import refile
-from feasilab.service.studies.specs import Claim, Ending, Outcome
 
 MAX_CRASHES = 3
 MAX_LOSSES = 100
@@ -79,7 +79,11 @@ def claim(
             spec_of = {row.id: row.spec for row in specs}
             return [
                 Claim(
-                    *(row.id, token, spec_of[row.group_id], row.seed, row.keep_evaluations),
+                    run_id=row.id,
+                    token=token,
+                    spec=spec_of[row.group_id],
+                    seed=row.seed,
+                    keep_evaluations=row.keep_evaluations,
                     journal=() if row.progress is None else journal.read(connection, row.id),
                 )
                 for row in rows
@@ -142,9 +146,9 @@ def settle(connection: Connection, outcomes: Collection[Outcome]) -> Settled:
     ]
     statuses = _end(connection, [(row, each.ending, each.detail) for row, each in accepted])
     results.save(
-        connection, [(row.id, row.group_id, each.record) for row, each in accepted if each.record]
+        connection, [(row.id, row.group_id, each.result) for row, each in accepted if each.result]
     )
-    journal.close(connection, [row.id for row, each in accepted if each.record])
+    progress.delete(connection, [row.id for row, each in accepted if each.result])
     for row, each in accepted:
         if each.present:
             refile(connection, row.id, each.present)
@@ -164,7 +168,7 @@ def cancel(connection: Connection, chosen: ColumnElement[bool]) -> int:
     # Queued runs go first: one that is claimed meanwhile is then found among the running.
     waiting = select(runs.c.group_id).where(IS_QUEUED, chosen).order_by(runs.c.id)
     queued = connection.scalars(waiting.with_for_update(key_share=True)).all()
-    journal.note_endings(connection, and_(IS_QUEUED, chosen))
+    live_runs.note_endings(connection, and_(IS_QUEUED, chosen))
     connection.execute(runs.update().where(IS_QUEUED, chosen).values(status="cancelled"))
     outbox.note_changes(connection, queued)
     rows = connection.execute(_HELD.where(IS_RUNNING, chosen).with_for_update(key_share=True)).all()
@@ -217,7 +221,7 @@ def _end(
     if made:
         connection.execute(attempts.insert().values(ended_at=now(connection)), made)
     broken_off = [row.id for row, ending, _ in endings if ending in ("crashed", "lost")]
-    paying = journal.paying_tokens(connection, broken_off)
+    paying = progress.paying_tokens(connection, broken_off)
     states = [
         {"run": row.id, **_UNCLAIMED}
         | _next_state(row, ending, detail, has_paid=paying.get(row.id) == row.claim_token)
@@ -226,7 +230,7 @@ def _end(
     connection.execute(runs.update().where(runs.c.id == bindparam("run")), states)
     ended = zip(endings, states, strict=True)
     if given_up := [each[0] for each, state in ended if state["status"] in ("failed", "cancelled")]:
-        journal.note_endings(connection, runs.c.id.in_([row.id for row in given_up]))
+        live_runs.note_endings(connection, runs.c.id.in_([row.id for row in given_up]))
         outbox.note_changes(connection, (row.group_id for row in given_up))
     return [state["status"] for state in states]
 

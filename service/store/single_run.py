@@ -9,12 +9,12 @@ from sqlalchemy import Connection, case, func, select, text
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.manage import no_such_run
 from feasilab.service.store.models import (
+    best_so_far,
     curve_points,
     result_details,
     results,
     run_groups,
     runs,
-    standings,
 )
 
 _RESULT = text("SELECT * FROM run_results WHERE run_id = :run")
@@ -41,7 +41,7 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
     run["progress"] = so_far and so_far["evaluations"]
     run["warnings"] = run["warnings"] or []
     if so_far:
-        point = connection.scalar(select(standings.c.point).where(standings.c.run_id == run_id))
+        point = connection.scalar(select(best_so_far.c.point).where(best_so_far.c.run_id == run_id))
         run["point"] = point and json.loads(point)
     history = connection.execute(_ATTEMPTS, {"run": run_id}).mappings()
     return run | {"history": [_plain(dict(row)) for row in history]}

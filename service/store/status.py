@@ -14,10 +14,10 @@ from feasilab.service.store.groups import study_id
 from feasilab.service.store.models import (
     IS_NOT_DONE,
     IS_RUNNING,
+    best_so_far,
     results,
     run_groups,
     runs,
-    standings,
     studies,
     workers,
 )
@@ -66,13 +66,15 @@ def read(connection: Connection, study: str | None = None) -> Status:
         connection,
         select(
             *_NAMED,
-            func.coalesce(standings.c.evaluations, 0).label("evaluations"),
+            func.coalesce(best_so_far.c.evaluations, 0).label("evaluations"),
             run_groups.c.budget,
         )
         .add_columns((now(connection) - runs.c.claimed_at).label("seconds"))
-        .add_columns(*workers.c["host", "pid"], *standings.c["best_f", "violation", "seconds_left"])
+        .add_columns(
+            *workers.c["host", "pid"], *best_so_far.c["best_f", "violation", "seconds_left"]
+        )
         .select_from(
-            _JOINED.outerjoin(standings).outerjoin(workers, workers.c.id == runs.c.worker_id)
+            _JOINED.outerjoin(best_so_far).outerjoin(workers, workers.c.id == runs.c.worker_id)
         )
         .where(IS_RUNNING, chosen)
         .order_by(runs.c.claimed_at),

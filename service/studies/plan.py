@@ -8,6 +8,7 @@ from itertools import product
 from types import NoneType
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
+from feasilab.algorithms.evaluation.coordinates import space_of
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
@@ -15,7 +16,7 @@ from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_pla
 from feasilab.service.studies.specs import Group, Spec, raised
 
 if TYPE_CHECKING:
-    from feasilab.algorithms.method import Method
+    from feasilab.algorithms.methods.method import Method
     from feasilab.problems import Problem
 
 log = logging.getLogger(__name__)
@@ -66,7 +67,7 @@ class Earlier(NamedTuple):
 
 def plan(request: StudyRequest, earlier: Earlier | None = None) -> list[Group]:
     """Check everything, and return the groups of the cross product."""
-    from feasilab.algorithms.method import MAX_BUDGET
+    from feasilab.algorithms.methods.method import MAX_BUDGET
 
     with at_place(request.place("seeds")):
         seeds = lists.seeds(DEFAULT_SEEDS if request.seeds is None else request.seeds, MAX_RUNS)
@@ -94,13 +95,12 @@ def group(
     earlier: Earlier | None = None,
 ) -> Group:
     """The runs of one method on one problem, once it is sure that the two suit each other."""
-    from feasilab.algorithms.space import Space
     from feasilab.problems.variables.starts import read_point
 
     more = {"stop_on_success": stop_on_success, "start_from": earlier and earlier.run_id}
     label = method.label(**{name: value for name, value in more.items() if value})
     with at_place(f"{label} on {problem.name}"):
-        method.build(Space.of(problem))
+        method.build(space_of(problem))
         evaluations = method.budget(budget, problem.dimension, problem.official_budget)
     needs = {**own_code.needs_of_problem(problem), **own_code.needs_of_method(method)}
     spec = spec_of(problem, method, evaluations, stop_on_success, needs)
@@ -164,7 +164,7 @@ def _problems(request: StudyRequest) -> list["Problem"]:
 def _chosen_methods(request: StudyRequest) -> list[tuple["Method", Sweeps]]:
     """Each method with its defaults, and the settings in its label."""
     from feasilab.algorithms import Preset, register
-    from feasilab.algorithms.method import DEFAULT_METHOD, Method
+    from feasilab.algorithms.methods.method import DEFAULT_METHOD, Method
 
     chosen = []
     with at_place(request.place("methods")):
@@ -184,7 +184,7 @@ def _chosen_methods(request: StudyRequest) -> list[tuple["Method", Sweeps]]:
 
 def _parts(request: StudyRequest, kind: str, default: str) -> list[str]:
     from feasilab.algorithms import Engine, Handler, register
-    from feasilab.algorithms.catalogue import catalogue
+    from feasilab.algorithms.methods.catalogue import catalogue
 
     given, known = getattr(request, f"{kind}s"), getattr(catalogue(), f"{kind}s")
     names = []
@@ -230,7 +230,7 @@ def _sweeps(request: StudyRequest) -> list[tuple["Method", Sweeps]]:
 
 
 def _values(method: "Method", name: str, given: Any) -> list[Any]:
-    from feasilab.algorithms.method import Method
+    from feasilab.algorithms.methods.method import Method
 
     if name not in method.fields:
         raise unknown("setting", name, method.fields)

@@ -1,27 +1,32 @@
-"""What a run is: the spec that the queue stores, and the plain data that comes back."""
+"""What a run is: the spec that the queue stores."""
 
-import hashlib
 import json
-from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
-_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"), check_circular=False)
+from feasilab.problems.errors import FeasilabError
+from feasilab.service.studies.json_text import digest, to_json
+
+FORMAT = 1
+"""The version of a stored spec's layout. A spec that gives none has version 1."""
 NEWER_RELEASE = "a newer release of feasilab"
 REVISED = ("engine", "handler", "problem")
 
 
+class NewerFormat(FeasilabError):
+    """Something was stored by a newer release, and this one would lose part of its meaning."""
+
+    def __init__(self, unknown: str) -> None:
+        super().__init__(unknown)
+        self.unknown = unknown
+
+    def __str__(self) -> str:
+        return f"{NEWER_RELEASE} stored {self.unknown}. Upgrade feasilab to read it."
+
+
 def raised(**revisions: int) -> dict[str, int]:
     return {kind: revision for kind, revision in revisions.items() if revision > 1}
-
-
-def to_json(value: Any) -> str:
-    return _ENCODER.encode(value)
-
-
-def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True)
@@ -99,12 +104,17 @@ class Spec:
         return [[kind, self.revisions[kind]] for kind in kinds if kind in self.revisions]
 
     def dumps(self) -> str:
-        return to_json({each.name: getattr(self, each.name) for each in fields(self)})
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return to_json(values | {"format": FORMAT})
 
     @classmethod
     def loads(cls, text: str) -> "Spec":
         stored = json.loads(text)
-        return cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
+        if (version := stored.pop("format", 1)) > FORMAT:
+            raise NewerFormat(f"a run's spec in format {version}")
+        if unknown := sorted(stored.keys() - {each.name for each in fields(cls)}):
+            raise NewerFormat(f'a run\'s spec with the field "{unknown[0]}"')
+        return cls(**stored)
 
 
 @dataclass(frozen=True)
@@ -116,78 +126,3 @@ class Group:
     seeds: tuple[int, ...]
     maximize: bool
     best_known: float | None
-
-
-Paid = tuple[bool, int, bytes, str | None, float]
-"""Of an entry of the journal: whether it is a probe, its number, floats, failure and time."""
-
-
-@dataclass(frozen=True)
-class Claim:
-    """The right to execute one run, until the lease ends."""
-
-    run_id: int
-    token: str
-    spec: str
-    seed: int
-    keep_evaluations: bool | None = None
-    journal: Sequence[Paid] = field(default=(), compare=False, repr=False)
-    """What earlier attempts have paid for."""
-
-
-@dataclass(frozen=True)
-class News:
-    """What a run under way has to tell. Values that are not finite are None."""
-
-    standing: dict[str, Any] | None = None
-    """Columns of `standings`: how far it has come, and its best point."""
-    entries: Sequence[dict[str, Any]] = ()
-    """Rows of `evaluations`, without the run's id."""
-    unbroken: int | None = None
-    """Up to which number the journal's evaluations then have no gap."""
-    dropped: tuple[bool, int] | None = None
-    """Whether probes are meant, and the number beyond which entries are to be forgotten."""
-
-
-@dataclass(frozen=True)
-class Record:
-    """A result as it is stored. A value that is not finite is None."""
-
-    summary: dict[str, Any]
-    """Columns of `results`."""
-    details: dict[str, Any]
-    """Columns of `result_details`."""
-    curve: list[tuple[Any, ...]] = field(default_factory=list)
-    """Rows of `curve_points`, without the run's id."""
-    environment: dict[str, str] | None = None
-    """A row of `environments`."""
-
-
-Ending = Literal[
-    "done",
-    "raised",
-    "crashed",
-    "timeout",
-    "lost",
-    "released",
-    "cancelled",
-    "unstarted",
-    "lacking",
-    "outdated",
-]
-"""The last three are no attempts: the run was never begun, the code that it needs was missing, or
-it was queued under an older revision."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How an attempt ended."""
-
-    claim: Claim
-    ending: Ending
-    detail: str | None = None
-    record: Record | None = None
-    present: Group | None = None
-    """Where an outdated run belongs. It has neither a label nor seeds."""
-    private: str = ""
-    """More about a failure, for the worker's own log and never for the database."""

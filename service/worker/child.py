@@ -13,11 +13,11 @@ from typing import Any
 
 from numba.core import event
 
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems.errors import FeasilabError, Hopeless
 from feasilab.service.passwords import storable
 from feasilab.service.plugins.loading import load_plugins
-from feasilab.service.studies.specs import Claim, Outcome
+from feasilab.service.store.attempts import Claim, Outcome
 from feasilab.service.worker.execution import Executor, Lacking, Outdated
 from feasilab.service.worker.runner import Setup
 
@@ -78,14 +78,14 @@ def serve(pipe: Connection) -> None:
         for claim in pipe.recv():
             outcome = _attempt(executor, claim, send, trouble)
             sys.stdout.flush()
-            # The worker has the claim, with what may be a long journal.
+            # The claim is not sent back: the worker has it, and its journal may be long.
             send(("ended", {**vars(outcome), "claim": None}))
 
 
 def _attempt(executor: Executor, claim: Claim, send: Send, trouble: str) -> Outcome:
     try:
         return Outcome(
-            claim, "done", record=executor.execute(claim, lambda news: send(("news", news)))
+            claim, "done", result=executor.execute(claim, lambda update: send(("update", update)))
         )
     except Lacking as error:
         return Outcome(claim, "lacking", f"{error}{trouble}")

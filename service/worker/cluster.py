@@ -1,4 +1,4 @@
-"""Executes claims on a Dask cluster. Only claims and news travel: nodes see no database."""
+"""Executes claims on a Dask cluster. Only claims and updates travel: nodes see no database."""
 
 import concurrent.futures
 import pickle
@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.passwords import redact, storable
-from feasilab.service.studies.specs import Claim, News, Outcome
+from feasilab.service.store.attempts import Claim, Outcome
+from feasilab.service.store.rows import RunUpdate
 from feasilab.service.worker.runner import Runner, Setup, Watch
 
 CONNECT_SECONDS = 10
@@ -27,12 +28,13 @@ Value = TypeVar("Value")
 
 
 @dataclass
-class _Heard:
+class _TaskState:
     """What the nodes have said of one task."""
 
     watch: Watch
     starts: set[str] = field(default_factory=set)
-    news: int = 0
+    received: int = 0
+    """How many updates have arrived."""
     is_over: bool = False
 
 
@@ -47,12 +49,12 @@ class Cluster:
         self._where, self._stop = redact(address), stop
         self._setup = setup
         self._topic = f"feasilab-{uuid.uuid4().hex}"
-        self._heard: dict[str, _Heard] = {}
+        self._tasks: dict[str, _TaskState] = {}
         self._slots = 0
         try:
             connect = partial(Client, address, timeout=CONNECT_SECONDS, set_as_default=False)
             self._client = self._call(connect)
-            self._call(lambda: self._client.subscribe_topic(self._topic, self._hear))
+            self._call(lambda: self._client.subscribe_topic(self._topic, self._receive))
         except (OSError, ValueError, TypeError) as error:
             cause = redact(str(error))
             raise InputError(f"cannot reach the Dask scheduler {self._where}: {cause}") from None
@@ -70,7 +72,7 @@ class Cluster:
         from distributed import KilledWorker
 
         key = f"feasilab-{claim.run_id}-{claim.token}"
-        heard = self._heard[key] = _Heard(watch)
+        task = self._tasks[key] = _TaskState(watch)
         ended = threading.Event()
         # Dask begins a lost task again elsewhere. The queue should, so that it is on record.
         lost = Outcome(claim, "lost", "its Dask worker was lost")
@@ -82,21 +84,21 @@ class Cluster:
             while not ended.wait(0.25):
                 if not watch.wanted():
                     future.release()
-                    _wait(lambda: heard.is_over or not heard.starts, PARTING_SECONDS)
+                    _wait(lambda: task.is_over or not task.starts, PARTING_SECONDS)
                     return Outcome(claim, "released")
-                if len(heard.starts) > 1:
+                if len(task.starts) > 1:
                     return lost
-            start, news, outcome = self._call(future.result)
-            # News travels apart from the result, and must be stored before it.
-            is_whole = _wait(lambda: heard.news >= news, CALL_SECONDS)
-            return outcome if is_whole and not heard.starts - {start} else lost
+            start, sent, outcome = self._call(future.result)
+            # Updates travel apart from the result, and must be stored before it.
+            is_whole = _wait(lambda: task.received >= sent, CALL_SECONDS)
+            return outcome if is_whole and not task.starts - {start} else lost
         except (KilledWorker, concurrent.futures.CancelledError, OSError):
             return lost
         except Exception as error:
             cause = storable(f"{type(error).__name__}: {error}")
             raise FeasilabError(f"a node of {self._where} cannot execute runs: {cause}") from None
         finally:
-            del self._heard[key]
+            del self._tasks[key]
             future.release()
 
     def close(self) -> None:
@@ -124,16 +126,16 @@ class Cluster:
                 raise TimeoutError(f"no answer in {limit:g} s")
         return answer.result()
 
-    def _hear(self, event: tuple[float, Any]) -> None:
-        key, start, news, compiling, is_over = event[1]
-        if heard := self._heard.get(key):
-            heard.starts.add(start)
-            heard.watch.compiling = compiling
+    def _receive(self, event: tuple[float, Any]) -> None:
+        key, start, updates, compiling, is_over = event[1]
+        if task := self._tasks.get(key):
+            task.starts.add(start)
+            task.watch.compiling = compiling
             # After a second start the attempt counts as lost, and only the first has numbered well.
-            for each in pickle.loads(news) if len(heard.starts) == 1 else ():
-                heard.watch.tell(each)
-                heard.news += 1
-            heard.is_over = is_over
+            for each in pickle.loads(updates) if len(task.starts) == 1 else ():
+                task.watch.send_update(each)
+                task.received += 1
+            task.is_over = is_over
 
 
 def _wait(condition: Callable[[], bool], seconds: float) -> bool:
@@ -144,13 +146,13 @@ def _wait(condition: Callable[[], bool], seconds: float) -> bool:
 
 
 class _NodeWatch(Watch):
-    """Passes news on to the worker, and notices when the worker has let go of the task."""
+    """Passes updates on to the worker, and notices when the worker has let go of the task."""
 
     def __init__(self, topic: str, key: str) -> None:
         from distributed import get_worker
 
-        self._news: list[News] = []
-        super().__init__(lambda news: self._news.append(news))
+        self._updates: list[RunUpdate] = []
+        super().__init__(lambda update: self._updates.append(update))
         self._node, self._topic, self._key = get_worker(), topic, key
         self.start = uuid.uuid4().hex
         """Tells this start of the task from any other."""
@@ -158,15 +160,15 @@ class _NodeWatch(Watch):
         self._sent_at = 0.0
 
     def wanted(self) -> bool:
-        if time.monotonic() - self._sent_at >= REPORT_SECONDS * (0.2 if self._news else 1):
+        if time.monotonic() - self._sent_at >= REPORT_SECONDS * (0.2 if self._updates else 1):
             self.send(is_over=False)
         task = self._node.state.tasks.get(self._key)
         return task is not None and task.state != "cancelled"
 
     def send(self, is_over: bool) -> None:
-        news, self._news, self._sent_at = self._news, [], time.monotonic()
-        self.sent += len(news)
-        event = [self._key, self.start, pickle.dumps(news), self.compiling, is_over]
+        updates, self._updates, self._sent_at = self._updates, [], time.monotonic()
+        self.sent += len(updates)
+        event = [self._key, self.start, pickle.dumps(updates), self.compiling, is_over]
         self._node.log_event(self._topic, event)
 
 

@@ -9,26 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from feasilab.algorithms.catalogue import Preset, catalogue
-from feasilab.algorithms.evaluation.values import Means
-from feasilab.algorithms.method import Method
-from feasilab.algorithms.solver import run
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.line import ExecutionOptions
+from feasilab.algorithms.interface.preset import Preset
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.algorithms.methods.method import Method
+from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.solver import run
 from feasilab.problems import Problem, from_definition, get_problem
 from feasilab.problems.errors import FeasilabError
 from feasilab.service.plugins import loading as plugins
 from feasilab.service.plugins import own_code
+from feasilab.service.store.attempts import Claim
+from feasilab.service.store.rows import ResultRows, RunUpdate
 from feasilab.service.studies.plan import spec_of
-from feasilab.service.studies.specs import (
-    NEWER_RELEASE,
-    REVISED,
-    Claim,
-    Group,
-    News,
-    Record,
-    Spec,
-)
-from feasilab.service.worker.records import record_of
-from feasilab.service.worker.reporter import Reporter
+from feasilab.service.studies.specs import NEWER_RELEASE, REVISED, Group, NewerFormat, Spec
+from feasilab.service.worker.journal import WorkerJournal
+from feasilab.service.worker.progress import ProgressReporter
+from feasilab.service.worker.result_rows import result_rows
 from feasilab.service.worker.runner import Setup
 
 SPECS_KEPT = 32
@@ -52,27 +50,40 @@ class Executor:
         self._prepared = lru_cache(SPECS_KEPT)(self._prepare)
         self._unpacked = cache(lambda need: pickle.loads(setup.parcels[need]))
 
-    def execute(self, claim: Claim, tell: Callable[[News], None]) -> Record:
+    def execute(self, claim: Claim, send: Callable[[RunUpdate], None]) -> ResultRows:
+        try:
+            return self._execute(claim, send)
+        except NewerFormat as error:
+            raise Lacking(f"{NEWER_RELEASE}, which stored {error.unknown}") from None
+
+    def _execute(self, claim: Claim, send: Callable[[RunUpdate], None]) -> ResultRows:
         spec, problem, method = self._prepared(claim.spec)
-        tolerance, folders = method.settings["tolerance"], self._setup.folders
-        if problem.evaluator.outputs:
+        judge, folders = Judge(problem, method.settings["tolerance"]), self._setup.folders
+        if problem.evaluator.traits.keeps_folders:
             problem.evaluator.work_in(Path(folders, str(claim.run_id)) if folders else None)
-        reporter = Reporter(claim, problem, tolerance, spec.budget, tell, self._clock)
-        means = Means(reporter, self._setup.parallel, self._clock)
-        starts = None if spec.start is None else np.array([spec.start], np.float64)
+        progress = ProgressReporter(problem, judge, spec.budget, send, self._clock)
+        plan = RunPlan(
+            problem=problem,
+            method=method,
+            seed=claim.seed,
+            budget=spec.budget,
+            stop_on_success=spec.stop_on_success,
+            starts=None if spec.start is None else np.array([spec.start], np.float64),
+            execution=ExecutionOptions(
+                journal=WorkerJournal(claim, problem, judge, progress, send),
+                parallel=self._setup.parallel,
+                clock=self._clock,
+            ),
+            on_progress=progress.after_batch,
+        )
         began = self._clock()
         try:
-            result = run(
-                *(problem, method, claim.seed, spec.budget, spec.stop_on_success),
-                on_progress=reporter.on_progress,
-                means=means,
-                starts=starts,
-            )
+            result = run(plan)
         except BaseException:
-            reporter.tell_standing()
+            progress.send_unless_journalled()
             raise
-        paid_before = sum(entry[-1] for entry in claim.journal)
-        return record_of(problem, tolerance, result, self._clock() - began + paid_before)
+        seconds_before = sum(row.seconds for row in claim.journal)
+        return result_rows(problem, judge, result, self._clock() - began + seconds_before)
 
     def _prepare(self, text: str) -> tuple[Spec, Problem, Method]:
         spec = Spec.loads(text)
@@ -97,7 +108,15 @@ class Executor:
         if any(spec.revision_of(kind) > present.revision_of(kind) for kind in REVISED):
             raise Lacking(f"{NEWER_RELEASE}, with revision {spec.revision}")
         if (present.revisions, present.fingerprint) != (spec.revisions, spec.fingerprint):
-            raise Outdated(Group(present, "", (), problem.maximize, problem.best_known))
+            raise Outdated(
+                Group(
+                    spec=present,
+                    label="",
+                    seeds=(),
+                    maximize=problem.maximize,
+                    best_known=problem.best_known,
+                )
+            )
         return spec, problem, method
 
 

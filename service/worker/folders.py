@@ -5,7 +5,7 @@ from pathlib import Path
 
 from feasilab.service.store.database import Database
 from feasilab.service.store.manage import held_runs
-from feasilab.service.studies.specs import digest
+from feasilab.service.studies.json_text import digest
 
 
 def of_database(database: Database, home: Path) -> Path:

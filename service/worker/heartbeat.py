@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from feasilab.service.store import journal, queue
+from feasilab.service.store import live_runs, queue
+from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import (
     LONGEST_PAUSE_SECONDS,
     STALLED_SECONDS,
@@ -14,7 +15,6 @@ from feasilab.service.store.database import (
     Unavailable,
     end_stalled,
 )
-from feasilab.service.studies.specs import Claim
 
 log = logging.getLogger(__name__)
 
@@ -68,7 +68,7 @@ class Heartbeat:
                 end_stalled(connection)
             queue.announce(connection, self._identity(), self._lease)
             lost = queue.renew(connection, self._held(), self._lease)
-            journal.note_live(connection, self._identity()["id"])
+            live_runs.note_progress(connection, self._identity()["id"])
             # Nobody could renew while the database was away. They get time to, before it counts.
             if time.monotonic() - self._last_beat > self._interval + self._lease / 4:
                 grace = min(self._lease, LONGEST_PAUSE_SECONDS) + LONGEST_BEAT_SECONDS

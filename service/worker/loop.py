@@ -14,10 +14,12 @@ from typing import Any
 
 from feasilab.problems.errors import FeasilabError
 from feasilab.service.plugins.own_code import Need
-from feasilab.service.store import journal, queue
+from feasilab.service.store import queue, updates
+from feasilab.service.store.attempts import Claim, Outcome
 from feasilab.service.store.database import Database, Unavailable
 from feasilab.service.store.queue import Settled
-from feasilab.service.studies.specs import NEWER_RELEASE, Claim, News, Outcome, Spec
+from feasilab.service.store.rows import RunUpdate
+from feasilab.service.studies.specs import NEWER_RELEASE, Spec
 from feasilab.service.worker.heartbeat import Heartbeat
 from feasilab.service.worker.pool import Pool
 
@@ -25,7 +27,7 @@ log = logging.getLogger(__name__)
 
 TICK_SECONDS = 0.2
 IDLE_POLL_SECONDS = 0.5
-NEWS_SECONDS = 0.5
+UPDATE_SECONDS = 0.5
 PARTING_SECONDS = 8
 FAILURES_LOGGED = 5
 
@@ -52,7 +54,7 @@ class Worker:
     ) -> None:
         self.tally = Tally()
         self._needs = ["{}"]
-        """The values of `runs.needs` that it can meet."""
+        """The values of `runs.needs` that this worker can meet."""
         self._database = database
         self._pool = pool
         self._lease = lease
@@ -65,12 +67,12 @@ class Worker:
             "version": metadata.version("feasilab"),
         }
         self._held: frozenset[Claim] = frozenset()
-        """Replaced and never changed, since the heartbeat reads it."""
+        """This worker's claims. The set is never changed in place: the heartbeat reads it."""
         self._unsaved: list[Outcome] = []
-        self._news: list[tuple[Claim, News]] = []
-        """Waits here for as long as the database is away."""
+        self._updates: list[tuple[Claim, RunUpdate]] = []
+        """Updates that are not stored yet. They wait here while the database is away."""
         self._warned: set[str] = set()
-        self._next_poll = self._next_survey = self._next_news = 0.0
+        self._next_poll = self._next_survey = self._next_updates = 0.0
 
     def work(self, drain: bool, on_tick: Callable[[], None]) -> None:
         """Until `stop` is set, or with `drain` until nothing that it could execute is left."""
@@ -98,19 +100,19 @@ class Worker:
     def _turn(self, drain: bool) -> bool:
         """Store what has ended and claim more, in one commit. False once drained."""
         self._unsaved += self._pool.collect()
-        self._news += self._pool.news()
+        self._updates += self._pool.updates()
         for outcome in self._unsaved:
             if outcome.ending == "lacking":
                 self._withdraw(outcome)
         is_idle = len(self._held) == len(self._unsaved)
         is_due = time.monotonic() >= self._next_poll and (is_idle or self._pool.room())
-        has_news = self._news and time.monotonic() >= self._next_news
-        if not (self._unsaved or is_due or has_news):
+        has_updates = self._updates and time.monotonic() >= self._next_updates
+        if not (self._unsaved or is_due or has_updates):
             return True
 
         def exchange(connection: Any) -> tuple[Settled, list[Claim], bool]:
-            self._news += self._pool.news()
-            journal.save(connection, self._news)
+            self._updates += self._pool.updates()
+            updates.save(connection, self._updates)
             accepted = queue.settle(connection, self._unsaved)
             if is_idle or time.monotonic() >= self._next_survey:
                 self._needs = queue.servable(connection, self._on_offer)
@@ -123,7 +125,7 @@ class Worker:
 
         accepted, claims, drained = self._database.transact(exchange, stop=self._stop)
         self._held = self._held.difference(each.claim for each in self._unsaved).union(claims)
-        self._news, self._next_news = [], time.monotonic() + NEWS_SECONDS
+        self._updates, self._next_updates = [], time.monotonic() + UPDATE_SECONDS
         self._pool.add(claims)
         self._count(accepted)
         self._next_poll = 0.0 if claims else time.monotonic() + IDLE_POLL_SECONDS
@@ -139,10 +141,10 @@ class Worker:
             for each in (ended.get(claim, Outcome(claim, "unstarted")) for claim in self._held)
         ]
 
-        self._news += self._pool.news()
+        self._updates += self._pool.updates()
 
         def leave(connection: Any) -> Settled:
-            journal.save(connection, self._news)
+            updates.save(connection, self._updates)
             queue.announce(connection, self._identity(), 0)
             return queue.settle(connection, self._unsaved)
 
@@ -175,7 +177,7 @@ class Worker:
         for outcome, status in accepted:
             if outcome.ending == "done":
                 self.tally.done += 1
-                self._warn(outcome.record.summary.get("warnings") if outcome.record else None)
+                self._warn(outcome.result.summary.get("warnings") if outcome.result else None)
             elif outcome.ending == "released":
                 self.tally.handed_back += 1
             elif outcome.ending == "crashed" and status == "queued":
@@ -190,7 +192,7 @@ class Worker:
                     log.warning("More runs have failed. `feasilab status` says why.")
         stored = {each.claim for each, _ in accepted}
         for outcome in self._unsaved:
-            if outcome.record and outcome.claim not in stored:
+            if outcome.result and outcome.claim not in stored:
                 log.info(
                     "Run %d is no longer this worker's, so its result here is refused.",
                     outcome.claim.run_id,

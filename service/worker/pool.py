@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
-from feasilab.service.studies.specs import Claim, News, Outcome
+from feasilab.service.store.attempts import Claim, Outcome
+from feasilab.service.store.rows import RunUpdate
 from feasilab.service.worker.runner import Runs, Watch
 
 # A commit costs far more than a tiny run, so claims are taken for about this long ahead.
@@ -33,8 +34,8 @@ class Pool:
         self._waiting: deque[tuple[Claim, float]] = deque()
         self._running: dict[Claim, Watch] = {}
         self._ended: list[Outcome] = []
-        self._news: deque[tuple[Claim, News]] = deque()
-        self._standings: dict[Claim, dict[str, Any]] = {}
+        self._updates: deque[tuple[Claim, RunUpdate]] = deque()
+        self._progress: dict[Claim, dict[str, Any]] = {}
         self._seconds_a_run = AHEAD_SECONDS * MOST_AHEAD
         self._closed = False
         self._error: BaseException | None = None
@@ -65,14 +66,14 @@ class Pool:
             ended, self._ended = self._ended, []
             return ended
 
-    def news(self) -> list[tuple[Claim, News]]:
-        """What runs have told since the last call. A run tells all before it is collected."""
-        return [self._news.popleft() for _ in range(len(self._news))]
+    def updates(self) -> list[tuple[Claim, RunUpdate]]:
+        """The updates since the last call. A run's last update comes before its outcome."""
+        return [self._updates.popleft() for _ in range(len(self._updates))]
 
-    def standings(self) -> dict[Claim, dict[str, Any]]:
-        """The latest that each run under way has told of itself."""
+    def progress(self) -> dict[Claim, dict[str, Any]]:
+        """The latest progress of each run under way."""
         with self._lock:
-            return {claim: dict(self._standings.get(claim, {})) for claim in self._running}
+            return {claim: dict(self._progress.get(claim, {})) for claim in self._running}
 
     def abandon(self, claims: Iterable[Claim]) -> None:
         """Stop these runs, or never start them. They are collected like any other."""
@@ -112,7 +113,7 @@ class Pool:
                         outcome = runner.execute(claim, taken[claim], claims[place + 1 :])
                     seconds = time.monotonic() - began
                     self._finish(outcome, seconds)
-                    tiny = claim.spec if outcome.record and seconds < TINY_SECONDS else None
+                    tiny = claim.spec if outcome.result and seconds < TINY_SECONDS else None
         except BaseException as error:
             self._error = error
             self.hungry.set()
@@ -133,19 +134,19 @@ class Pool:
             )
             while len(claims) < most and self._waiting[0][0].spec == tiny:
                 claims.append(self._waiting.popleft()[0])
-            taken = {claim: Watch(partial(self._hear, claim)) for claim in claims}
+            taken = {claim: Watch(partial(self._receive, claim)) for claim in claims}
             self._running |= taken
             return taken
 
-    def _hear(self, claim: Claim, news: News) -> None:
-        self._news.append((claim, news))
+    def _receive(self, claim: Claim, update: RunUpdate) -> None:
+        self._updates.append((claim, update))
         with self._lock:
-            self._standings.setdefault(claim, {}).update(news.standing or {})
+            self._progress.setdefault(claim, {}).update(update.progress or {})
 
     def _finish(self, outcome: Outcome, seconds: float) -> None:
         with self._lock:
             self.has_compiled |= self._running.pop(outcome.claim).compiling
-            self._standings.pop(outcome.claim, None)
+            self._progress.pop(outcome.claim, None)
             self._ended.append(outcome)
             # A geometric mean, so that one slow start is soon forgotten.
             self._seconds_a_run = self._seconds_a_run**0.7 * max(seconds, 1e-6) ** 0.3

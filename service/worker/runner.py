@@ -17,7 +17,8 @@ from feasilab.problems.commands.call import signal_name
 from feasilab.problems.errors import FeasilabError
 from feasilab.service.plugins import own_code
 from feasilab.service.processes import Supervised
-from feasilab.service.studies.specs import Claim, News, Outcome
+from feasilab.service.store.attempts import Claim, Outcome
+from feasilab.service.store.rows import RunUpdate
 
 POLL_SECONDS = 0.1
 MAX_FAILED_STARTS = 5
@@ -48,8 +49,8 @@ class Setup:
 class Watch:
     """What a run under way and those who wait for it tell each other."""
 
-    def __init__(self, tell: Callable[[News], None] = lambda _: None) -> None:
-        self.tell = tell
+    def __init__(self, send_update: Callable[[RunUpdate], None] = lambda _: None) -> None:
+        self.send_update = send_update
         self.compiling = False
         self.abandoned = False
 
@@ -108,16 +109,16 @@ class Runner:
             self._child = None
 
     def _stop(self, watch: Watch) -> None:
-        """Kill the child, and then hear it out, so that no evaluation that ended is lost."""
+        """Kill the child, and then read what it had sent, so that no evaluation is lost."""
         if self._child is not None:
             self._child.kill()
             with suppress(EOFError, OSError):
                 while self._pipe.poll():
                     kind, value = self._pipe.recv()
-                    if kind == "ended":  # what follows is of the next run
+                    if kind == "ended":  # later messages belong to the next run
                         break
-                    if kind == "news":
-                        watch.tell(value)
+                    if kind == "update":
+                        watch.send_update(value)
         self.close()
 
     def _start(self, watch: Watch) -> None:
@@ -147,8 +148,8 @@ class Runner:
             # A long gap means that this process was suspended, most likely with the child.
             gap, last = time.monotonic() - last, time.monotonic()
             spent += 0 if paused else min(gap, 1.0)
-            if kind == "news":
-                watch.tell(value)
+            if kind == "update":
+                watch.send_update(value)
             elif kind == "compiling":
                 watch.compiling = True
             elif kind in ("paused", "resumed"):

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from feasilab.algorithms.evaluation.values import violation_of
-from feasilab.algorithms.method import RunSettings
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.methods.method import RunSettings
 from feasilab.problems import Problem
 from feasilab.problems.commands.program import transcript
 from feasilab.problems.errors import InputError, unknown
 from feasilab.problems.variables.starts import read_point
 from feasilab.service.studies.study_file import read_study_file
-from feasilab.service.worker.records import described, finite
+from feasilab.service.worker.result_rows import described, finite
 
 
 def trial(
@@ -30,8 +30,9 @@ def trial(
     began = time.perf_counter()
     (point,) = problem.evaluator.each(x[None])
     seconds = time.perf_counter() - began
-    violation = violation_of(problem, tolerance, x, point)
-    found = described(problem, tolerance, x, point, may_pay=False)
+    judge = Judge(problem, tolerance)
+    violation = judge.violation(x, point)
+    found = described(problem, judge, x, point, may_pay=False)
     if point.folder:
         found["outputs"] = dict(
             zip(problem.evaluator.outputs, map(finite, point.outputs), strict=True)

@@ -9,8 +9,11 @@ from typing import Any
 
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.store import journal, single_run
+from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database
-from feasilab.service.studies.specs import REVISED, Claim, Record, Spec, digest, to_json
+from feasilab.service.store.rows import ResultRows
+from feasilab.service.studies.json_text import digest, to_json
+from feasilab.service.studies.specs import REVISED, Spec
 from feasilab.service.words import counted, duration, listing
 from feasilab.service.worker.runner import Runner, Setup, Watch
 
@@ -46,7 +49,9 @@ def verify(
         log.warning("Verifying run %d pays for its %s.", run_id, cost)
         if confirm:
             confirm(seconds)
-    again = _execute(Claim(run_id, "", to_json(stored["spec"]), stored["seed"], False), plugins)
+    spec, seed = to_json(stored["spec"]), stored["seed"]
+    claim = Claim(run_id=run_id, token="", spec=spec, seed=seed, keep_evaluations=False)
+    again = _execute(claim, plugins)
     pairs = {name: (stored[name], again.summary[name]) for name in COMPARED}
     pairs["best_x"] = _brief(stored["best_x"]), _brief(json.loads(again.details["best_x"]))
     pairs["curve"] = _brief(curve), _brief(again.curve)
@@ -63,7 +68,7 @@ def verify(
     return rows
 
 
-def _execute(claim: Claim, plugins: Sequence[Path]) -> Record:
+def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
     with closing(Runner(Setup.here(plugins))) as runner:
         outcome = runner.execute(claim, Watch())
     if outcome.ending == "lacking":
@@ -83,10 +88,10 @@ def _execute(claim: Claim, plugins: Sequence[Path]) -> Record:
             f"run {claim.run_id} cannot be repeated, because an older revision made it: this "
             f"release has raised {changes}. The release that `feasilab show` names can verify it."
         )
-    if outcome.record is None:
+    if outcome.result is None:
         cause = (outcome.detail or "its process did not start").partition("\n")[0]
         raise FeasilabError(f"run {claim.run_id} failed this time: {cause}")
-    return outcome.record
+    return outcome.result
 
 
 def _brief(values: Sequence[Any]) -> str:

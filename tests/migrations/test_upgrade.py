@@ -8,22 +8,33 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import FeasilabError
 from feasilab.service import Lab
+from feasilab.service.plugins.loading import unload_plugins
 from feasilab.service.studies.specs import Spec
 from support import stored
 
 RELEASED = Path(__file__).with_name("released")
 STUDY = RELEASED / "study.toml"
-ORDER = {"run_curves": "run_id, evaluations", "method_summary": "study, problem, method"}
+ORDER = {
+    "run_curves": "run_id, evaluations",
+    "run_evaluations": "run_id, evaluation",
+    "method_summary": "study, problem, method",
+}
+every_release = pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
 
 
 @pytest.fixture
-def old(db_url, tmp_path):
+def release():
+    return "0.1.0"
+
+
+@pytest.fixture
+def old(release, db_url, tmp_path):
     """The upgraded lab, and the rows of each view as the release gave them."""
     kind = db_url.partition(":")[0]
-    script = (RELEASED / f"0.1.0-{kind}.sql").read_text()
+    script = (RELEASED / f"{release}-{kind}.sql").read_text()
     if kind == "sqlite":
         with closing(sqlite3.connect(db_url.removeprefix("sqlite:///"))) as file:
             file.executescript(script)
@@ -32,7 +43,8 @@ def old(db_url, tmp_path):
             connection.execute(script)
     with Lab(tmp_path, db_url) as lab:
         lab.upgrade()
-        yield lab, json.loads((RELEASED / f"0.1.0-{kind}.json").read_text())
+        yield lab, json.loads((RELEASED / f"{release}-{kind}.json").read_text())
+    unload_plugins()
 
 
 def rows(lab, view, columns, where="true"):
@@ -41,14 +53,43 @@ def rows(lab, view, columns, where="true"):
     return found.astype(object).where(found.notna(), None).to_dict("list")
 
 
+@every_release
 def test_every_stored_number_is_intact(old):
     lab, views = old
     for view, before in views.items():
         assert rows(lab, view, before) == before
-    revisions = rows(lab, "run_results", ["revision"], "NOT imported")["revision"]
+
+
+def test_results_from_before_revisions_are_of_the_first(old):
+    revisions = rows(old[0], "run_results", ["revision"], "NOT imported")["revision"]
     assert set(revisions) == {"1.1.1"}
 
 
+@pytest.mark.parametrize("release", ["0.2.0"])
+def test_half_journalled_runs_go_on_and_pay_only_for_the_rest(old, tmp_path, monkeypatch):
+    lab, views = old
+    monkeypatch.setenv("CALLS", str(calls := tmp_path / "calls"))
+    halves = "run_id BETWEEN 11 AND 14"  # the workers of two were killed, and of two stopped
+    before = rows(lab, "run_evaluations", views["run_evaluations"], halves)
+    assert len(before["run_id"]) == 4 * 25
+    with lab.database.write() as connection:
+        connection.exec_driver_sql("UPDATE runs SET lease_until = 0 WHERE status = 'running'")
+    lab.load(RELEASED / "plugin.py")
+    lab.load(RELEASED / "journalled.toml")
+    lab.work(2, mlflow=False)
+
+    assert len(calls.read_text().splitlines()) == 4 * (40 - 25)
+    assert rows(lab, "run_evaluations", before, f"{halves} AND evaluation <= 25") == before
+    assert rows(lab, "run_results", ["evaluations"], halves) == {"evaluations": [40] * 4}
+    assert lab.sql("SELECT status FROM run_results")["status"].value_counts().to_dict() == {
+        "done": 28,
+        "cancelled": 1,
+    }
+    for run in (1, 3, 7, 10, 12, 14):
+        assert lab.verify(run)["same"].all()
+
+
+@every_release
 def test_unchanged_code_queues_nothing_again(old):
     again = old[0].enqueue(file=STUDY, problems="g06", methods="de+feasibility", seeds="1..4")
     assert again[["method", "new", "held"]].values.tolist() == [["de+feasibility", 0, 4]]
@@ -113,6 +154,25 @@ def test_a_worker_stops_at_a_run_of_a_newer_release_and_leaves_it_queued(lab, up
     with pytest.raises(FeasilabError, match="newer release"):
         lab.work(1, mlflow=False)
     assert lab.show(1)["status"] == "queued"
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ("""UPDATE run_groups SET spec = replace(spec, '"format":1', '"format":2')""", "format 2"),
+        ("""UPDATE run_groups SET spec = replace(spec, '"log":', '"odd":')""", 'field "odd"'),
+        ("UPDATE evaluations SET format = 2", "journal in format 2"),
+    ],
+)
+def test_what_a_newer_release_stored_is_refused_and_left_queued(lab, change, named):
+    lab.enqueue("s", "g06", "de+feasibility", 1, budget=20, keep_evaluations=True)
+    stored.compute(lab)
+    with lab.database.write() as connection:
+        connection.exec_driver_sql("UPDATE runs SET status = 'queued'")
+        connection.exec_driver_sql(change)
+    with pytest.raises(FeasilabError, match=f"newer release.*{named}"):
+        lab.work(1, mlflow=False)
+    assert lab.sql("SELECT status FROM runs")["status"].tolist() == ["queued"]
 
 
 def test_a_setting_that_was_added_counts_only_away_from_its_default():

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.evaluation.coordinates import space_of
 from feasilab.problems import InputError, Problem, from_definition
 
 BOX = [(0, 4)] * 3
@@ -13,7 +13,7 @@ DECLARED = {"linear_inequalities": ([[1, 1, 0]], [3]), "linear_equalities": ([0,
 def written(*rules, **variables):
     variables = {"x": [1, 4], "y": [1, 4]} | variables
     table = {"variables": variables, "let": {"s": "x + y"}, "minimize": "x", "subject_to": [*rules]}
-    return Space.of(from_definition("written", table)).linear()
+    return space_of(from_definition("written", table)).linear()
 
 
 @pytest.mark.parametrize("vectorized", [False, True])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import EvaluationError, InputError, Problem
 
 BOX = [(0, 4), (0, 4)]

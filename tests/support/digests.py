@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import InputError, get_problem, problem_names
 
 FILE = Path(__file__).parents[1] / "digests.json"

@@ -3,9 +3,10 @@
 import numpy as np
 
 from feasilab.algorithms import Population
-from feasilab.algorithms.gate import Gate
-from feasilab.algorithms.method import Method
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.methods.method import Method
+from feasilab.algorithms.run.gate import Gate
+from feasilab.algorithms.run.plan import RunPlan
 from feasilab.problems import Problem
 
 BUDGET = 100
@@ -21,16 +22,23 @@ def points(f, g=None, h=None, x=None):
     return Population.of(x, f, g, h, tolerance=0)
 
 
+def gate_of(problem, budget, stop_on_success=False):
+    method = Method.named("de+feasibility")
+    return Gate(
+        RunPlan(problem=problem, method=method, budget=budget, stop_on_success=stop_on_success)
+    )
+
+
 def parts(method, constraints=1, spent=0, scales=None, problem=None, seed=1, **settings):
     """The engine and the handler, with `spent` of 100 evaluations made."""
     problem = problem or Problem(
         "flat", [(0, 1)], lambda x: 0, lambda x: [0] * constraints, scales=scales
     )
-    gate = Gate(problem, BUDGET, 1e-4)
+    gate = gate_of(problem, BUDGET)
     engine, handler = Method.named(method, settings).build(gate.space)
     engine.search = Search(gate, handler, seed)
     handler.prepare()
-    gate.evaluations = spent
+    gate.tracker.evaluations = spent
     return engine, handler
 
 

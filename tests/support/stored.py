@@ -2,8 +2,10 @@
 
 import time
 
-from feasilab.service.store import journal, queue
-from feasilab.service.studies.specs import Group, Outcome, Record, Spec
+from feasilab.service.store import queue, updates
+from feasilab.service.store.attempts import Outcome
+from feasilab.service.store.rows import ResultRows
+from feasilab.service.studies.specs import Group, Spec
 from feasilab.service.worker.execution import Executor, Outdated
 from feasilab.service.worker.runner import Setup
 
@@ -25,7 +27,9 @@ def record(best_f=1.0, feasible=True, to_success=None):
         "evaluations_to_success": to_success,
         "seconds": 0.0,
     }
-    return Record(summary, {"best_x": "[0.5]"}, [(100, best_f, 0.0, 1.0, None)])
+    return ResultRows(
+        summary=summary, details={"best_x": "[0.5]"}, curve=[(100, best_f, 0.0, 1.0, None)]
+    )
 
 
 def claim(lab, count=1, lease=60, needs=("{}",)):
@@ -42,7 +46,7 @@ def finish(lab, study, records, **options):
     """Add one group whose runs ended with these records."""
     lab.submit(study, [group(range(len(records)), **options)])
     claims = claim(lab, len(records))
-    settle(lab, *(Outcome(c, "done", None, r) for c, r in zip(claims, records, strict=True)))
+    settle(lab, *(Outcome(c, "done", result=r) for c, r in zip(claims, records, strict=True)))
 
 
 def compute(lab):
@@ -53,11 +57,11 @@ def compute(lab):
 
 
 def _outcome(lab, executor, claim):
-    def tell(news):
-        if news.entries:
-            lab.database.transact(lambda connection: journal.save(connection, [(claim, news)]))
+    def send(update):
+        if update.rows:
+            lab.database.transact(lambda connection: updates.save(connection, [(claim, update)]))
 
     try:
-        return Outcome(claim, "done", None, executor.execute(claim, tell))
+        return Outcome(claim, "done", result=executor.execute(claim, send))
     except Outdated as error:
         return Outcome(claim, "outdated", present=error.present)

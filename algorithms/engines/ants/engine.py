@@ -5,11 +5,11 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.engines.ants import trails
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
-from feasilab.algorithms.operators.ranks import stable_order
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.ranks import stable_order
 from feasilab.algorithms.operators.selection import tournament
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Indices, Matrix
 from feasilab.problems.errors import InputError
 

@@ -4,8 +4,17 @@ import math
 
 import numpy as np
 
-from feasilab.algorithms.draws import GAMMA, State, below, fill_units, mix, normal, uniform, unit
-from feasilab.algorithms.population import Arrays
+from feasilab.algorithms.interface.population import Arrays
+from feasilab.algorithms.kernels.draws import (
+    GAMMA,
+    State,
+    below,
+    fill_units,
+    mix,
+    normal,
+    uniform,
+    unit,
+)
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

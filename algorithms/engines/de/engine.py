@@ -3,15 +3,15 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.engines.de.generations import generations
 from feasilab.algorithms.engines.de.gradient_mutation import gradient_mutation
-from feasilab.algorithms.evaluation.stretch import Stretch
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.epsilon import Epsilon
 from feasilab.algorithms.handlers.feasibility import Feasibility
+from feasilab.algorithms.interface.compiled import CompiledLoop
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.differential import rand_1
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Matrix
 
 
@@ -50,14 +50,12 @@ class DifferentialEvolution(Engine):
         self._elite = self._least_violating(population)
         handler = self.search.handler
         by_rules = isinstance(handler, Feasibility) and handler.is_plain
-        self._may_stretch = (
-            by_rules and not self.gradient_rate and type(self) is DifferentialEvolution
-        )
+        self._may_loop = by_rules and not self.gradient_rate and type(self) is DifferentialEvolution
         return population
 
     def step(self, population: Population) -> Population:
-        if self._may_stretch and (stretch := self.search.stretch(self.population)):
-            return self._many_steps(stretch, population)
+        if self._may_loop and (loop := self.search._begin_loop(self.population)):
+            return self._many_steps(loop, population)
         with_elite = self.elite_donors and self._level() > 0
         donors = np.concatenate((population.x, self._elite.x)) if with_elite else population.x
         trials = self.search.evaluate(self._vary(donors))
@@ -68,12 +66,12 @@ class DifferentialEvolution(Engine):
         self.search.select(trials, population)
         return population
 
-    def _many_steps(self, stretch: Stretch, population: Population) -> Population:
+    def _many_steps(self, loop: CompiledLoop, population: Population) -> Population:
         search, exponential = self.search, self.variant == "rand/1/exp"
         trials = population.take(np.arange(len(population)))
         both, box = (population.arrays(), trials.arrays()), (self._lower, self._upper)
-        generations(stretch, *both, *box, self.f, self.cr, exponential, search.state)
-        search.settle(stretch, trials)
+        generations(loop, *both, *box, self.f, self.cr, exponential, search.state)
+        search._end_loop(loop, trials)
         search.select(trials, population)
         return population
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
 from feasilab.algorithms.local.differences import continuous, jacobian, outputs
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
 
 
 def gradient_mutation(search: Search, point: Population, steps: int, level: float) -> Population:

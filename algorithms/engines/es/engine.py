@@ -1,9 +1,9 @@
 from pydantic import Field
 
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.engines.es.self_adaptation import Breeder
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.errors import InputError
 
 

@@ -3,11 +3,12 @@ import math
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import fill_normal
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.engines.de.gradient_mutation import gradient_mutation
 from feasilab.algorithms.handlers.epsilon import Epsilon
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import fill_normal
+from feasilab.algorithms.kernels.feasibility_order import is_better
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 
@@ -200,6 +201,6 @@ def _note_best(f: Vector, violation: Vector, best: Vector) -> bool:
     """Keep the least violation and its lowest objective in `best`, and say if that changed."""
     bettered = False
     for i in range(len(f)):
-        if violation[i] < best[0] or (violation[i] == best[0] and f[i] < best[1]):
+        if is_better(violation[i], f[i], best[0], best[1]):
             best[0], best[1], bettered = violation[i], f[i], True
     return bettered

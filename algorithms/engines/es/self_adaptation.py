@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, fill_normal, half_words, normal
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.draws import State, fill_normal, half_words, normal
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

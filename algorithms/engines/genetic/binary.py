@@ -6,7 +6,7 @@ from pydantic import Field
 from feasilab.algorithms.engines.genetic import bit_strings
 from feasilab.algorithms.engines.genetic.bit_strings import MAX_BITS, Words
 from feasilab.algorithms.engines.genetic.generational import Generational
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
 from feasilab.problems.arrays import Matrix
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from feasilab.algorithms.draws import State, below, uniform
+from feasilab.algorithms.kernels.draws import State, below, uniform
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit_in_place
 

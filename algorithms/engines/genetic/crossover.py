@@ -6,7 +6,7 @@ two children in their parents' rows. Children lie in the box.
 
 import math
 
-from feasilab.algorithms.draws import State, below, normal, uniform
+from feasilab.algorithms.kernels.draws import State, below, normal, uniform
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import State
 from feasilab.algorithms.engines.genetic.crossover import swap_genes
 from feasilab.algorithms.engines.genetic.mutation import gaussian
-from feasilab.algorithms.evaluation.stretch import Stretch, admit
 from feasilab.algorithms.handlers.decoder.homomorphous import Compiled, decode_directly
+from feasilab.algorithms.interface.compiled import CompiledLoop, admit
+from feasilab.algorithms.interface.population import Arrays, put_rows
+from feasilab.algorithms.interface.space import confine_into
+from feasilab.algorithms.kernels.draws import State
 from feasilab.algorithms.operators.selection import deal, elite_first
-from feasilab.algorithms.population import Arrays, put_rows
-from feasilab.algorithms.space import confine_into
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 
 
 @jit
 def generations(
-    stretch: Stretch,
+    loop: CompiledLoop,
     mapping: Compiled,
     population: Arrays,
     children: Arrays,
@@ -43,7 +43,7 @@ def generations(
         swap_genes(bred, rates[0], state)
         gaussian(bred, lower, upper, rates[1], True, mean, sigma, state)
         confine_into(decode_directly(mapping, bred[:count]), mapping.probe.bounds, points)
-        if not admit(stretch, points, new_f, new_violation, g, h):
+        if not admit(loop, points, new_f, new_violation, g, h):
             return bred[:count]
         elite_first(f, violation, elite, False, state, rows)
         put_rows(rows[elite:], *population, bred[:count], new_f, new_violation, g, h)

@@ -5,9 +5,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.component import Added
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.engines.genetic.universal_sampling import universal_sample
+from feasilab.algorithms.interface.component import Added
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.operators.selection import (
     Niche,
     Scaling,
@@ -17,8 +19,6 @@ from feasilab.algorithms.operators.selection import (
     scaled_fitness,
     tournament,
 )
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Indices
 from feasilab.problems.errors import InputError
 

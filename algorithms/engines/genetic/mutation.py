@@ -2,8 +2,8 @@
 
 import math
 
-from feasilab.algorithms.draws import State, below, normal, uniform
 from feasilab.algorithms.engines.genetic.crossover import clip
+from feasilab.algorithms.kernels.draws import State, below, normal, uniform
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

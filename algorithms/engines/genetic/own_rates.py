@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.search import Search
 from feasilab.problems.arrays import Indices, Matrix
 
 LEARNING_RATE = 0.22

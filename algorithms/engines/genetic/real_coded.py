@@ -3,14 +3,14 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.component import Added
 from feasilab.algorithms.engines.genetic import crossover, decoded, mutation
 from feasilab.algorithms.engines.genetic.generational import Generational
 from feasilab.algorithms.engines.genetic.own_rates import OwnRates
-from feasilab.algorithms.evaluation.stretch import Stretch
 from feasilab.algorithms.handlers.decoder.handler import Decoder
 from feasilab.algorithms.handlers.decoder.homomorphous import Compiled
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.compiled import CompiledLoop
+from feasilab.algorithms.interface.component import Added
+from feasilab.algorithms.interface.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 
 GAUSSIAN_RATE = 0.1
@@ -100,8 +100,8 @@ class GeneticAlgorithm(Generational):
         return super().begin()
 
     def step(self, population: Population) -> Population:
-        if self._mapping and (stretch := self.search.stretch(len(self._mapping.knots), maps=True)):
-            return self._many_steps(stretch, self._mapping, population)
+        if self._mapping and (loop := self.search._begin_loop(len(self._mapping.knots), maps=True)):
+            return self._many_steps(loop, self._mapping, population)
         parents = self.parents(population)
         x = population.x.take(parents, 0)
         if self.rates:
@@ -130,12 +130,12 @@ class GeneticAlgorithm(Generational):
         return handler.mapping.compiled(self.size(self._variables) - self.elite)
 
     def _many_steps(
-        self, stretch: Stretch, mapping: Compiled, population: Population
+        self, loop: CompiledLoop, mapping: Compiled, population: Population
     ) -> Population:
         genes, children = self._genes[0], population.take(np.arange(len(mapping.knots)))
         rate = GAUSSIAN_RATE if genes.mutation_rate is None else genes.mutation_rate
         bred = decoded.generations(
-            stretch,
+            loop,
             mapping,
             population.arrays(),
             children.arrays(),
@@ -144,7 +144,7 @@ class GeneticAlgorithm(Generational):
             self.tournament_replacement,
             self.search.state,
         )
-        self.search.settle(stretch, children)
+        self.search._end_loop(loop, children)
         children.x = bred
         population.put(self.vacancies(population), children)
         return population

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, shuffle, uniform
+from feasilab.algorithms.kernels.draws import State, shuffle, uniform
 from feasilab.problems.arrays import Indices, Vector
 from feasilab.problems.jit import jit
 

@@ -3,12 +3,12 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.engines.base import MAX_POPULATION, Engine
 from feasilab.algorithms.engines.genocop import operators
 from feasilab.algorithms.engines.genocop.fitting import linear_of
 from feasilab.algorithms.engines.genocop.operators import OPERATORS
 from feasilab.algorithms.engines.genocop.polytope import Polytope
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.engine import MAX_POPULATION, Engine
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Indices, Matrix
 from feasilab.problems.errors import InputError
 from feasilab.problems.linear import Linear

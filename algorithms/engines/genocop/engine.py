@@ -2,8 +2,8 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.engines.genocop.base import InPolytope
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 
 
 class Genocop(InPolytope):

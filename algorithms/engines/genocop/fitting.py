@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import fill_uniform
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.kernels.draws import fill_uniform
 from feasilab.problems.linear import Linear
 
 CHECKS = 20

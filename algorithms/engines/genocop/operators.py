@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, uniform
 from feasilab.algorithms.engines.genocop.polytope import Polytope
+from feasilab.algorithms.kernels.draws import State, below, uniform
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.linear import Linear
 

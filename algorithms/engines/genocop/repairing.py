@@ -1,15 +1,15 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import State, uniform
 from feasilab.algorithms.engines.genocop import operators
 from feasilab.algorithms.engines.genocop.base import InPolytope
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.decoder.feasible_points import descend
 from feasilab.algorithms.handlers.decoder.probes import are_feasible, prober
 from feasilab.algorithms.handlers.feasibility import Feasibility
-from feasilab.algorithms.operators.ranks import stable_order
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import State, uniform
+from feasilab.algorithms.kernels.ranks import stable_order
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.jit import jit
 

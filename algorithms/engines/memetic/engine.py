@@ -2,16 +2,16 @@ import math
 
 from pydantic import Field
 
-from feasilab.algorithms.engines.base import Engine
 from feasilab.algorithms.engines.memetic.epochs import Epochs
 from feasilab.algorithms.engines.memetic.optima import Optima
 from feasilab.algorithms.engines.memetic.starts import Descents
+from feasilab.algorithms.interface.engine import Engine
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import best_of, gains, order_key
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.differences import continuous
-from feasilab.algorithms.local.memory import Remembering
 from feasilab.algorithms.local.models.walks import MAX_BATCH, Walks
 from feasilab.algorithms.local.nudges import Nudges
-from feasilab.algorithms.local.standing import gains, leader, standing
-from feasilab.algorithms.population import Population
 
 FIRST_POINTS = 10
 MODELS, DESCENTS, NUDGES, EVOLUTION = range(4)
@@ -60,7 +60,7 @@ class Memetic(Engine):
 
     def begin(self) -> Population:
         space, budget, n = self.search.space, self.search.budget, self.search.space.dimension
-        self._memory = memory = Remembering(self.search)
+        self._memory = memory = CachedSearch(self.search)
         remembers = budget <= REMEMBERED_BUDGET or space.steps.any()
         search = memory if remembers else self.search
         self._is_costly = (
@@ -74,7 +74,7 @@ class Memetic(Engine):
         else:
             sample = memory.explore(max(FIRST_POINTS, self.batch, space.starts))
             self._debts[MODELS] = math.inf
-        self._best = leader(sample)
+        self._best = best_of(sample)
         self._descents = Descents(search, memory)
         self._nudges = Nudges(search, self.batch)
         self._epochs = Epochs(search)
@@ -83,7 +83,7 @@ class Memetic(Engine):
     def step(self, population: Population) -> Population:
         search, best, before = self.search, self._best, self.search.evaluations
         if best.violation[0] == math.inf:
-            self._best = leader(self._memory.explore(min(self.batch + before // 10, 1000)))
+            self._best = best_of(self._memory.explore(min(self.batch + before // 10, 1000)))
             return population
         turn = self._next_turn()
         if turn == MODELS:
@@ -95,9 +95,9 @@ class Memetic(Engine):
         else:
             population, found = self._epochs.evolve(population, best)
         if search.evaluations == before:
-            found = min(found, leader(self._memory.explore(self.batch)), key=standing)
+            found = min(found, best_of(self._memory.explore(self.batch)), key=order_key)
         self._debts[turn] += max(search.evaluations - before, 1) * self._rate(turn, found)
-        self._best = min(found, best, key=standing)
+        self._best = min(found, best, key=order_key)
         return population
 
     def _rate(self, turn: int, found: Population) -> float:

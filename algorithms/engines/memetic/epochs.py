@@ -6,9 +6,9 @@ import numpy as np
 
 from feasilab.algorithms.engines.memetic.success_history import SuccessHistory
 from feasilab.algorithms.handlers.epsilon import Epsilon
-from feasilab.algorithms.local.standing import leader, standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.local.best_points import best_of, order_key
 
 FIRST_LENGTH = 5000
 """Evaluations for each variable in the first epoch. Each epoch is twice as long as the last."""
@@ -39,16 +39,16 @@ class Epochs:
         search, before = self._search, self._search.evaluations
         if before >= self._end or self._is_spent or _has_settled(population):
             population = self._restart()
-            return population, leader(population)
+            return population, best_of(population)
         population = self._trim(population, best)
-        found = leader(population)
+        found = best_of(population)
         for generation in range(min(GENERATIONS, 1 + before // (20 * self._size))):
             if generation:
                 search.adapt(population)
             self._history.generation(population, search.order(population), found)
         self._is_spent = search.evaluations - before < len(population)
         if not self._joined:
-            self.record = min(self.record, standing(found))
+            self.record = min(self.record, order_key(found))
         return population, found
 
     def _trim(self, population: Population, best: Population) -> Population:

@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from feasilab.algorithms.local.standing import standing
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import order_key
 
 RECENT = 10
 SAME = 1e-4
@@ -19,7 +19,7 @@ class Optima:
 
     def add(self, end: Population, record: tuple[float, float]) -> None:
         """`record` is the violation and objective that an optimum must beat to be of use."""
-        violation, f = standing(end)
+        violation, f = order_key(end)
         if violation == 0:
             is_new = all(abs(f - other) > SAME * abs(f) + 1e-12 for other in self._values)
             self._values.append(f)

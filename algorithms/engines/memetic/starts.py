@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 
-from feasilab.algorithms.local.memory import Remembering
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.local.best_points import best_of, gains, order_key
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.noise import reach_for_noise
 from feasilab.algorithms.local.polish import Plan, polish
-from feasilab.algorithms.local.standing import gains, leader, standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
 
 # Each is where to start, and what to do before SQP.
 CYCLE = (
@@ -32,7 +32,7 @@ WORTH_POLISHING = 1e-7
 class Descents:
     """Polishes a best point that another search has found, and otherwise goes through `CYCLE`."""
 
-    def __init__(self, search: Search, memory: Remembering) -> None:
+    def __init__(self, search: Search, memory: CachedSearch) -> None:
         self._search, self._memory = search, memory
         self._cycle, self._hops = itertools.cycle(CYCLE), itertools.cycle(HOPS)
         self._polished: Population | None = None
@@ -63,7 +63,7 @@ class Descents:
         # The length of the first step decides which basin is reached, so it varies too.
         boldness = 10 ** rng.uniform(-1, 0.7) if self._cycling else 1.7 * (n + 1) ** 0.5
         found = polish(search, start, best, Plan(boldness, reach, first))
-        if standing(found) <= standing(best):
+        if order_key(found) <= order_key(best):
             self._polished = found
         if is_fine:
             self._finished = found
@@ -92,4 +92,4 @@ class Descents:
             keep = rng.random(n) > 1 / n
             keep[rng.integers(n)] = False
             x = np.where(keep, best.x, x)
-        return leader(search.evaluate(space.snap(space.confine(x))))
+        return best_of(search.evaluate(space.snap(space.confine(x))))

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, below, normal, uniform
-from feasilab.algorithms.local.standing import first_best, standing
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import Search
+from feasilab.algorithms.kernels.draws import State, below, normal, uniform
+from feasilab.algorithms.kernels.feasibility_order import first_best
+from feasilab.algorithms.local.best_points import order_key
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -39,7 +40,7 @@ class SuccessHistory:
             population.x, leaders, archive, self._memory, *box, search.state, controls, x
         )
         trials = search.evaluate(x)
-        if (row := first_best(trials.violation, trials.objective, *standing(best))) >= 0:
+        if (row := first_best(trials.violation, trials.objective, *order_key(best))) >= 0:
             best.put(_FIRST, trials.take(np.array([row])))
         wins = search.accepts(trials, population)
         self._updates += learn(

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 
 from feasilab.algorithms.engines.self_reliant import SelfReliant
-from feasilab.algorithms.local.memory import Remembering
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.problems.arrays import Indices, Matrix
 
 
@@ -38,7 +38,7 @@ class Rival(SelfReliant):
 
     def _afresh(self) -> Population:
         search = self.search
-        self._memory = Remembering(search)
+        self._memory = CachedSearch(search)
         count = max(self.size(search.space.dimension), search.space.starts)
         return self._memory.evaluate(search.sample(count))
 

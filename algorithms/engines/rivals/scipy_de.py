@@ -3,9 +3,9 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.engines.base import MAX_POPULATION
 from feasilab.algorithms.engines.rivals.base import Rival
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.engine import MAX_POPULATION
+from feasilab.algorithms.interface.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 
 SETTLED = 1e-10

@@ -7,9 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.engines.rivals.base import Rival
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import best_of
 from feasilab.algorithms.local.differences import outputs
-from feasilab.algorithms.local.standing import leader
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Vector
 
 SAMPLES = 4
@@ -44,7 +44,7 @@ class _TrustRegion(Rival):
     def _call(self, first: Population) -> Population:
         from scipy.optimize import Bounds, NonlinearConstraint, minimize
 
-        start = leader(first)
+        start = best_of(first)
         if start.violation[0] == np.inf:
             return start
         space, columns = self.search.space, self._columns
@@ -80,7 +80,7 @@ class _TrustRegion(Rival):
                 constraints=constraints,
                 options=self._options(CALLS * len(columns)),
             )
-        return leader(self._memory.seen)
+        return best_of(self._memory.seen)
 
 
 class Cobyqa(_TrustRegion):

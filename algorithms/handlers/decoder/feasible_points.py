@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from feasilab.algorithms.draws import State, fill_uniform, fill_units
-from feasilab.algorithms.evaluation.direct import DirectProbe
-from feasilab.algorithms.gate import RunOver
 from feasilab.algorithms.handlers.decoder.homomorphous import BATCH_VALUES
 from feasilab.algorithms.handlers.decoder.probes import Probe, are_feasible, ask, mark_infeasible
+from feasilab.algorithms.interface.compiled import DirectProbe
+from feasilab.algorithms.interface.search import RunOver, Search
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.draws import State, fill_uniform, fill_units
 from feasilab.algorithms.operators.differential import rand_1
-from feasilab.algorithms.search import Search
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

@@ -3,16 +3,16 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.gate import RunOver
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.decoder.feasible_points import (
     descend,
     feasible_samples,
 )
 from feasilab.algorithms.handlers.decoder.homomorphous import Homomorphism
 from feasilab.algorithms.handlers.decoder.probes import are_feasible, prober
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import RunOver
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.errors import InputError
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from feasilab.algorithms.evaluation.direct import DirectProbe
 from feasilab.algorithms.handlers.decoder.crossings import feasible_pieces, place
 from feasilab.algorithms.handlers.decoder.probes import Probe, ask, mark_infeasible
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.compiled import DirectProbe
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numba.extending import overload
 
-from feasilab.algorithms.evaluation.direct import DirectProbe, probe_directly
-from feasilab.algorithms.search import Search
+from feasilab.algorithms.interface.compiled import DirectProbe, probe_directly
+from feasilab.algorithms.interface.search import Search
 from feasilab.problems.arrays import Mask, Matrix
 from feasilab.problems.jit import jit, jit_in_place, jitable
 
@@ -18,7 +18,7 @@ def prober(search: Search) -> Probe:
     def through_python(points: Matrix) -> Matrix:
         return _as_inequalities(*search.probe(points), search.tolerance)
 
-    return search.direct_probe() or through_python
+    return search._direct_probe() or through_python
 
 
 def ask(probe: Probe, points: Matrix) -> Matrix:

@@ -1,12 +1,12 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import State, uniform
 from feasilab.algorithms.handlers.relative import Relative, Rows
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import State, uniform
+from feasilab.algorithms.kernels.ranks import lexicographic_ranks
 from feasilab.algorithms.operators.pareto import dominators
-from feasilab.algorithms.operators.ranks import lexicographic_ranks
 from feasilab.algorithms.operators.stochastic_sort import stochastic_places
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -34,7 +34,7 @@ class Comoga(Relative):
         goal = 0.0 if feasible / len(population) < self.feasible_target else 1.0
         self.chance += self.chance_step * (goal - self.chance)
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
         rank = dominators(v)
         by_objective, by_rank = lexicographic_ranks(f, rank), lexicographic_ranks(rank, f)
         return stochastic_places(by_objective, by_rank, self.chance, self.search.state)

@@ -1,10 +1,10 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.draws import State, uniform
 from feasilab.algorithms.handlers.relative import Relative, Rows
+from feasilab.algorithms.kernels.draws import State, uniform
+from feasilab.algorithms.kernels.ranks import lexicographic_ranks
 from feasilab.algorithms.operators.pareto import dominators
-from feasilab.algorithms.operators.ranks import lexicographic_ranks
 from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -24,7 +24,7 @@ class DominanceTournament(Relative):
         0.99, ge=0, le=1, description="S_r: the share of duels that the rules decide."
     )
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
         keys, rng = lexicographic_ranks(*_criteria(f, violation, v)), self.search.rng
         by_chance = rng.random(len(keys)) >= self.selection_ratio
         return np.where(by_chance, rng.uniform(-1, len(keys), len(keys)), keys)

@@ -2,8 +2,8 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.handlers.relative import Relative
+from feasilab.algorithms.kernels.ranks import order_of, share_ranks
 from feasilab.algorithms.operators.pareto import dominators
-from feasilab.algorithms.operators.ranks import order_of, share_ranks
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -17,7 +17,7 @@ class RankSum(Relative):
         False, description="Weigh the two ranks by the feasible share s, and by 1 − s."
     )
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
         if not self.weighted:
             return _sum(f, v, 1.0, 1.0)
         share = float(np.mean(violation == 0))

@@ -1,7 +1,7 @@
 from feasilab.algorithms.handlers.relative import Relative
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.pareto import crowded_fronts
 from feasilab.algorithms.operators.penalties import infeasibility
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 
 
@@ -19,7 +19,7 @@ class TwoPhase(Relative):
     def adapt(self, population: Population) -> None:
         self._found = self._found or bool(population.feasible.any())
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
         self._found = self._found or not violation.all()
         if not self._found:
             return infeasibility(v, len(f))

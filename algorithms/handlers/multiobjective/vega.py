@@ -1,9 +1,9 @@
 import numpy as np
 
-from feasilab.algorithms.draws import State, below
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.operators.ranks import places_in_turn, stable_order
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.draws import State, below
+from feasilab.algorithms.kernels.ranks import places_in_turn, stable_order
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit_in_place
 

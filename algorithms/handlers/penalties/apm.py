@@ -1,8 +1,8 @@
 import numpy as np
 
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.penalties import capped
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 

@@ -1,9 +1,9 @@
 from pydantic import Field
 
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.operators.penalties import capped
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import InputError
 from feasilab.problems.jit import jit_in_place

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.penalties import add_penalty
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Mask, Vector
 
 MAX_WEIGHT = 1e100

@@ -1,7 +1,7 @@
 from pydantic import Field
 
 from feasilab.algorithms.handlers.penalties.base import MAX_WEIGHT, Penalty
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
 
 MIN_WEIGHT = 1e-12
 

@@ -1,11 +1,11 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.penalties.base import MAX_WEIGHT
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.ranks import order_of
 from feasilab.algorithms.operators.penalties import capped
-from feasilab.algorithms.operators.ranks import order_of
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Mask, Vector
 from feasilab.problems.jit import jit
 

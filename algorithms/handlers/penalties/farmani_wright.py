@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.penalties import capped, infeasibility
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 

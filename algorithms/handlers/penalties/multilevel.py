@@ -4,11 +4,11 @@ from itertools import pairwise
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from feasilab.algorithms.component import spell
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.component import spell
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.operators.penalties import capped
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.errors import InputError
 from feasilab.problems.jit import jit_in_place

@@ -2,8 +2,8 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.penalties import add_penalty
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Mask, Vector
 from feasilab.problems.jit import jit_in_place
 

@@ -1,6 +1,6 @@
-from feasilab.algorithms.handlers.base import Handler
-from feasilab.algorithms.operators.ranks import lexicographic_ranks
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.ranks import lexicographic_ranks
 from feasilab.problems.arrays import Vector
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.penalties.static import StaticPenalty, Weights
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.operators.penalties import capped
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Vector
 from feasilab.problems.jit import jit
 

@@ -2,7 +2,7 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.handlers.relative import Relative
-from feasilab.algorithms.operators.ranks import order_of, places_in_turn
+from feasilab.algorithms.kernels.ranks import order_of, places_in_turn
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -15,7 +15,7 @@ class Segregated(Relative):
     light_weight: float = Field(1.0, ge=0, description="w₁ in the ranking by f + w₁·violation.")
     heavy_weight: float = Field(1e6, ge=0, description="w₂ in the other, which has the first turn.")
 
-    def standing(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
+    def keys_of(self, f: Vector, violation: Vector, v: Matrix) -> Vector:
         return _places(f, violation, self.heavy_weight, self.light_weight)
 
 

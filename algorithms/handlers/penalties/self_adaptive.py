@@ -3,11 +3,11 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from feasilab.algorithms.handlers.base import Handler
 from feasilab.algorithms.handlers.penalties.base import MAX_WEIGHT, Penalty
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.operators.penalties import capped, raised
-from feasilab.algorithms.population import Population
-from feasilab.algorithms.space import Space
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat
 
 from feasilab.algorithms.handlers.penalties.base import Penalty
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
 

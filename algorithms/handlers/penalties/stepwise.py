@@ -2,7 +2,7 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.handlers.penalties.base import MAX_WEIGHT, Penalty
-from feasilab.algorithms.population import Population
+from feasilab.algorithms.interface.population import Population
 
 
 class StepwiseWeights(Penalty):

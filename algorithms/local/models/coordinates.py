@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.space import Space
 from feasilab.problems.arrays import Matrix, Vector
 
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.differences import outputs
-from feasilab.algorithms.local.memory import Remembering
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.radial_basis import curvature, fit, warp
 from feasilab.algorithms.local.models.subproblem import minimise
 from feasilab.algorithms.local.quadratic_program import solve_program
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 
@@ -35,7 +35,7 @@ class Region:
 
     def __init__(
         self,
-        search: Remembering,
+        search: CachedSearch,
         coordinates: Coordinates,
         centre: Population,
         radius: float,

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from feasilab.algorithms.local.memory import Remembering
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import best_of, order_key
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.region import Region
 from feasilab.algorithms.local.models.shape import reshaped
-from feasilab.algorithms.local.standing import leader, standing
-from feasilab.algorithms.population import Population
 from feasilab.problems.arrays import Matrix, Vector
 
 # A step's gain, as a share of the promised gain.
@@ -35,7 +35,7 @@ class Walk:
 
     def __init__(
         self,
-        search: Remembering,
+        search: CachedSearch,
         coordinates: Coordinates,
         start: Population,
         rival: Population,
@@ -59,7 +59,7 @@ class Walk:
         turns_left = (search.budget - search.evaluations) / self._batch
         # The centre would be the best point so far, if only it were feasible.
         is_wanted = centre.violation[0] > 0 and (0, centre.objective[0]) < min(
-            standing(self.best), standing(self._rival)
+            order_key(self.best), order_key(self._rival)
         )
         is_over = self._is_over()
         is_rescue = is_wanted and (is_over or turns_left <= RESCUES)
@@ -162,12 +162,12 @@ class Walk:
         return np.concatenate((x, region.gaps(self._batch - len(x), planned)[0]))
 
     def _move(self, region: Region, points: Population) -> None:
-        self.best = min(self.best, leader(points), key=standing)
+        self.best = min(self.best, best_of(points), key=order_key)
         points = points.take(np.flatnonzero(points.violation < np.inf))
         merits = region.merit(region.observed(points))
         if merits.min(initial=np.inf) < region.merit(region.here):
             self._centre = points.take(merits.argmin(0, keepdims=True))
-            (violation, f), (old_violation, old_f) = standing(self._centre), standing(self._mark)
+            (violation, f), (old_violation, old_f) = order_key(self._centre), order_key(self._mark)
             has_gained = f < old_f - 1e-6 * abs(old_f) or violation < 0.8 * old_violation
             if has_gained and merits.min() < region.merit(region.observed(self._mark))[0]:
                 self._mark, self._marked_at = self._centre, self._search.evaluations

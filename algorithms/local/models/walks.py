@@ -2,11 +2,11 @@
 
 import math
 
-from feasilab.algorithms.local.memory import Remembering
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import best_of
+from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.walk import Walk
-from feasilab.algorithms.local.standing import leader
-from feasilab.algorithms.population import Population
 
 MAX_BATCH = 1000
 FIRST_SAMPLE = 1.3
@@ -19,7 +19,7 @@ CYCLE = ("best", "random", "random", "best", "random")
 class Walks:
     """Every walk's models draw on all the points that the search remembers."""
 
-    def __init__(self, search: Remembering, batch: int) -> None:
+    def __init__(self, search: CachedSearch, batch: int) -> None:
         self._search, self._batch = search, batch
         self._coordinates = Coordinates(search.space)
         self._count = 0
@@ -35,7 +35,7 @@ class Walks:
         """The best point of one more walk, which ends once the run has spent `until`."""
         search, start = self._search, best
         if CYCLE[self._count % len(CYCLE)] == "random" or best.violation[0] == math.inf:
-            start = leader(search.explore(max(self._batch, 2)))
+            start = best_of(search.explore(max(self._batch, 2)))
         if start.violation[0] == math.inf or not self._coordinates.count:
             return start
         radius = RADIUS_AT_A_START if search.space.starts and not self._count else RADIUS

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from feasilab.problems.accuracy import DEFAULT_TOLERANCE
+from feasilab.problems.feasibility_order import best_first
 from feasilab.service.analysis.data import Array, Data, Sample
 
 
@@ -25,7 +26,7 @@ class Figures(NamedTuple):
     @classmethod
     def of(cls, f: Array, violation: Array) -> "Figures":
         """Feasible runs go first, by objective, and the others follow, by violation."""
-        order = np.lexsort((f, violation))
+        order = best_first(violation, f)
         best, median = order[0], order[(len(order) - 1) // 2]
         with np.errstate(all="ignore"):
             means = f[order].mean(), violation[order].mean()

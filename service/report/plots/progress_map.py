@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.method import Method
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.algorithms.methods.method import Method
 from feasilab.problems import Problem, get_problem
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis import progress

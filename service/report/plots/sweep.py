@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from feasilab.algorithms.component import spell
+from feasilab.algorithms.interface.component import spell
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.analysis import order
 from feasilab.service.analysis.data import Data, Sample

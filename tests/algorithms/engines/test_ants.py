@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from feasilab.algorithms.draws import new_state, uniform
 from feasilab.algorithms.engines.ants import trails
+from feasilab.algorithms.kernels.draws import new_state, uniform
 from feasilab.problems import Problem
 from support.searches import parts, points
 

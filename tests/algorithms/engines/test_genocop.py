@@ -3,11 +3,11 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.draws import new_state
 from feasilab.algorithms.engines.genocop import operators
 from feasilab.algorithms.engines.genocop.fitting import fit_linear
 from feasilab.algorithms.engines.genocop.polytope import Polytope
-from feasilab.algorithms.space import Space
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.draws import new_state
 from feasilab.problems import Problem, get_problem
 from feasilab.problems.linear import Linear
 from support.searches import parts
@@ -105,7 +105,7 @@ def test_a_new_round_starts_from_copies_of_the_best_point():
     )
     first = engine.begin()
     best = first.x[first.objective.argmin()].copy()
-    engine.search._gate.evaluations = 50
+    engine.search._counts.evaluations = 50
     moved = (engine.step(first).x != best).sum(axis=1)
     assert sorted(moved.tolist())[:7] in ([0] * k + [1] * (7 - k) for k in range(4, 8))
 

@@ -6,7 +6,7 @@ from typing import Literal, get_args, get_origin
 import pytest
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import InputError, get_problem
 
 KNOWN = catalogue()

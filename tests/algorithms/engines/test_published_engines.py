@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.draws import new_state
 from feasilab.algorithms.engines import cai_wang, lshade, mezura
 from feasilab.algorithms.engines.es import matrix_adaptation
 from feasilab.algorithms.engines.genetic.own_rates import OwnRates, perturbed
+from feasilab.algorithms.kernels.draws import new_state
 from feasilab.problems import Problem, get_problem
 from support.searches import parts, points
 

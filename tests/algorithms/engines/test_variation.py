@@ -7,12 +7,12 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from feasilab.algorithms import draws
-from feasilab.algorithms.draws import new_state
 from feasilab.algorithms.engines.es.self_adaptation import Breeder, growth
 from feasilab.algorithms.engines.genetic import bit_strings, crossover, mutation
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels import draws
+from feasilab.algorithms.kernels.draws import new_state
 from feasilab.algorithms.operators.differential import rand_1
-from feasilab.algorithms.space import Space
 
 WIDE = np.full(2, -1e9), np.full(2, 1e9)
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from itertools import count
 from multiprocessing import get_context
 
@@ -13,10 +14,11 @@ import psutil
 import pytest
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.evaluation.values import Means
-from feasilab.algorithms.method import Method
-from feasilab.algorithms.solver import run
+from feasilab.algorithms.evaluation.line import ExecutionOptions
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.algorithms.methods.method import Method
+from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.solver import run
 from feasilab.problems import EvaluationError, Problem
 from support.commands import wait_for
 
@@ -40,17 +42,23 @@ class Memory:
         assert not self.entries[kind].keys() & {each.number for each in entries}
         self.entries[kind] |= {each.number: each for each in entries}
 
-    def drop(self, kind, beyond):
-        self.entries[kind] = {k: v for k, v in self.entries[kind].items() if k <= beyond}
+    def truncate(self, kind, last_kept):
+        self.entries[kind] = {k: v for k, v in self.entries[kind].items() if k <= last_kept}
 
     def rows(self):
         return [
-            (k, e.number, e.x.tolist(), repr(e.point)) for k in self.entries for e in self.read(k)
+            (k, e.number, e.x.tolist(), repr(e.evaluation))
+            for k in self.entries
+            for e in self.read(k)
         ]
 
 
 def bowl(x):
     return np.nan if x[0] > 1.8 else (x[0] - 1) ** 2 + x[1] ** 2, [0.5 - x[1]]
+
+
+def plan(problem, method, budget, **more):
+    return RunPlan(problem=problem, method=Method.named(method), budget=budget, **more)
 
 
 def attempt(method, journal, until=None, seconds=1.0, seed=1, budget=BUDGET, **more):
@@ -64,10 +72,10 @@ def attempt(method, journal, until=None, seconds=1.0, seed=1, budget=BUDGET, **m
         return bowl(x)
 
     ticks = count()
-    means = Means(journal, clock=lambda: next(ticks) * seconds, **more)
+    execution = ExecutionOptions(journal=journal, clock=lambda: next(ticks) * seconds, **more)
     problem = Problem("bowl", [(-2, 2)] * 2, evaluate=counted)
     try:
-        return run(problem, Method.named(method), seed, budget, means=means), len(calls)
+        return run(plan(problem, method, budget, seed=seed, execution=execution)), len(calls)
     except Killed:
         return None, len(calls)
 
@@ -101,14 +109,9 @@ def test_a_run_is_journalled_from_its_start_if_it_is_costly_or_told_to(keep, sec
 
 def test_a_slow_first_call_leaves_no_journal():
     times = iter([0, 1])
-    means = Means(journal := Memory(), clock=lambda: next(times, 1))
-    run(
-        Problem("bowl", [(-2, 2)] * 2, evaluate=bowl),
-        Method.named("de+feasibility"),
-        1,
-        2000,
-        means=means,
-    )
+    execution = ExecutionOptions(journal=(journal := Memory()), clock=lambda: next(times, 1))
+    problem = Problem("bowl", [(-2, 2)] * 2, evaluate=bowl)
+    run(plan(problem, "de+feasibility", 2000, execution=execution))
     assert journal.rows() == []
 
 
@@ -146,9 +149,12 @@ def test_parallel_evaluation_gives_the_same_bits(method):
 
 def test_stopping_on_success_leaves_the_same_journal_in_parallel():
     problem = Problem("bowl", [(-2, 2)] * 2, evaluate=bowl, best_known=0.25, accuracy=0.05)
-    journals, method = (Memory(True), Memory(True)), Method.named("de+feasibility")
+    journals, de = (
+        (Memory(True), Memory(True)),
+        plan(problem, "de+feasibility", 5000, stop_on_success=True),
+    )
     one, many = (
-        run(problem, method, 1, 5000, True, means=Means(j, n))
+        run(replace(de, execution=ExecutionOptions(journal=j, parallel=n)))
         for j, n in zip(journals, (1, 4), strict=True)
     )
     assert one.success and bits(one) == bits(many) and journals[0].rows() == journals[1].rows()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import InputError
 from support.searches import handler, points
 
@@ -154,7 +154,7 @@ def test_epsilon_starts_a_fifth_down_the_population_and_falls_to_0():
     epsilon, levels = handler("epsilon"), []
     ten = points(range(10), [9, 8, 7, 6, 5, 4, 3, 32, 0, 1][::-1])
     for spent in (0, 10, 20, 60):
-        epsilon.search._gate.evaluations = spent
+        epsilon.search._counts.evaluations = spent
         epsilon.adapt(ten)
         levels.append(epsilon.level)
     assert levels == approx([1, 1 / 32, 0, 0])
@@ -166,7 +166,7 @@ def test_epsilon_may_start_at_a_mean_and_fall_to_a_target():
     settings = {"epsilon_rank": 0.75, "epsilon_until": 1, "epsilon_power": 1}
     epsilon, levels = handler("epsilon", epsilon_mean=True, epsilon_target=0.01, **settings), []
     for spent in (0, 50, 95):
-        epsilon.search._gate.evaluations = spent
+        epsilon.search._counts.evaluations = spent
         epsilon.adapt(points(range(4), [1, 9, 2, 50]))
         levels.append(epsilon.level)
     assert levels == approx([4, 1, 0.01])  # 4 × 0.05² is the target, so the power is 2

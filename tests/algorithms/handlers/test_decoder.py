@@ -86,7 +86,7 @@ def test_a_move_goes_towards_the_best_point_and_keeps_the_population_where_it_is
     moving = decoder(RING, reference=[1.2, 0], moves=1, inertia=0.25, subintervals=200)
     y = moving.mapping.encode(np.array([[1.2, 0.4], [1.2, -0.4]]))
     population = moving.search.evaluate(y)
-    moving.search._gate.evaluations = 50
+    moving.search._counts.evaluations = 50
     moving.adapt(population)
     assert moving.mapping.reference == pytest.approx([1.2, -0.3])
     assert moving.express(population.x).ravel() == pytest.approx([1.2, 0.4, 1.2, -0.4])
@@ -101,8 +101,8 @@ def in_python(problem, **more):
 @pytest.mark.parametrize(("method", "budget"), [("koziel", 700), ("erichsen-decoder", 9000)])
 def test_compiled_probes_give_the_run_that_probes_through_python_give(name, method, budget):
     problem = get_problem(name)
-    assert decoder(problem).search.direct_probe()
-    assert not decoder(in_python(problem)).search.direct_probe()
+    assert decoder(problem).search._direct_probe()
+    assert not decoder(in_python(problem)).search._direct_probe()
     quick, plain = (solve(each, method, budget=budget) for each in (problem, in_python(problem)))
     assert quick.curve.tolist() == plain.curve.tolist()
     assert quick.constraint_evaluations == plain.constraint_evaluations

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.handlers.base import Handler
+from feasilab.algorithms.interface.handler import Handler
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import InputError, Problem
 from support.searches import handler, points
 
@@ -25,7 +25,7 @@ def order(judge, population):
 
 
 def advance(judge, population, generation=0, spent=0):
-    judge.search.generation, judge.search._gate.evaluations = generation, spent
+    judge.search.generation, judge.search._counts.evaluations = generation, spent
     judge.adapt(population)
 
 

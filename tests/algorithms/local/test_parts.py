@@ -81,7 +81,7 @@ def test_differences_widen_with_the_noise(decimals, least, most):
 
 def test_a_memory_that_is_full_keeps_its_newer_half(monkeypatch):
     monkeypatch.setattr(memory, "MOST_NUMBERS", 19)
-    search = memory.Remembering(parts("auto", problem=Problem("p", [(0, 99)], sum))[0].search)
+    search = memory.CachedSearch(parts("auto", problem=Problem("p", [(0, 99)], sum))[0].search)
     for x in (*range(20), 15, 19, 3):
         assert search.evaluate(np.array([[x]])).objective[0] == x
     assert search.evaluations == 21

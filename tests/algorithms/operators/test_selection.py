@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from feasilab.algorithms.draws import new_state
 from feasilab.algorithms.engines.genetic.universal_sampling import universal_sample
+from feasilab.algorithms.kernels.draws import new_state
 from feasilab.algorithms.operators import ranks, selection
 from support.searches import handler, points
 

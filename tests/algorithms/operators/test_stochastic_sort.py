@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from feasilab.algorithms.draws import GAMMA, bits, mix, new_state, shuffle
+from feasilab.algorithms.kernels.draws import GAMMA, bits, mix, new_state, shuffle
 from feasilab.algorithms.operators.stochastic_sort import coin, stochastic_places
 
 

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.gate import Gate
+from feasilab.algorithms.run.gate import Gate
 from feasilab.problems import InputError, from_definition
 from feasilab.problems.formulas import compiler
 

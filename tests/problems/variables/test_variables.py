@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import Bounds
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.catalogue import catalogue
+from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.problems import InputError, Problem
 
 METHODS = [f"{name}+feasibility" for kind, name in sorted(catalogue().built_in) if kind == "engine"]

@@ -6,7 +6,7 @@ from matplotlib.text import Text
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.method import Method
+from feasilab.algorithms.methods.method import Method
 from feasilab.problems import InputError, Problem
 from feasilab.service.analysis.progress import progress_rates
 from feasilab.service.report.options import PlotKind

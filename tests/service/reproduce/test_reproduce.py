@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from feasilab.algorithms.catalogue import catalogue
-from feasilab.algorithms.method import Method
+from feasilab.algorithms.methods.catalogue import catalogue
+from feasilab.algorithms.methods.method import Method
 from feasilab.problems import InputError, get_problem
 from feasilab.service.reproduce import survey, verdict
 from feasilab.service.reproduce.published import CITATIONS, Printed, Row, published_rows

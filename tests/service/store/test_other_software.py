@@ -16,8 +16,8 @@ from feasilab.algorithms import solve
 from feasilab.problems import InputError
 from feasilab.service import Lab
 from feasilab.service.store import queue, schema
+from feasilab.service.store.attempts import Outcome
 from feasilab.service.store.database import end_stalled
-from feasilab.service.studies.specs import Outcome
 from support import stored
 from support.commands import FEASILAB, Command, wait_for
 from support.postgres import PASSWORD, free_port

@@ -5,8 +5,9 @@ import pytest
 from sqlalchemy import event
 
 from feasilab.problems import FeasilabError, InputError
-from feasilab.service.store import journal, queue
-from feasilab.service.studies.specs import News, Outcome, Record
+from feasilab.service.store import queue, updates
+from feasilab.service.store.attempts import Outcome
+from feasilab.service.store.rows import ResultRows, RunUpdate
 from support.stored import claim, finish, group, record, settle
 
 
@@ -57,12 +58,13 @@ def test_a_stale_claim_can_neither_renew_nor_write_even_for_the_same_worker(any_
     with any_lab.database.write() as connection:
         assert queue.renew(connection, [stale, fresh], 60) == [stale]
         told = ((fresh, 7), (stale, 1))
-        journal.save(
-            connection, [(c, News({"evaluations": n, "seconds_left": 1})) for c, n in told]
+        updates.save(
+            connection,
+            [(c, RunUpdate(progress={"evaluations": n, "seconds_left": 1})) for c, n in told],
         )
     assert any_lab.show(1)["progress"] == 7
-    assert settle(any_lab, Outcome(stale, "done", None, record(1.0))) == []
-    twice = Outcome(fresh, "done", None, record(2.0))
+    assert settle(any_lab, Outcome(stale, "done", result=record(1.0))) == []
+    twice = Outcome(fresh, "done", result=record(2.0))
     assert settle(any_lab, twice) + settle(any_lab, twice) == ["done"]
     assert any_lab.show(1)["best_f"] == 2.0
 
@@ -70,7 +72,7 @@ def test_a_stale_claim_can_neither_renew_nor_write_even_for_the_same_worker(any_
 def test_an_expired_lease_that_nobody_took_still_stores_its_result(any_lab):
     any_lab.submit("s", [group([1])])
     (late,) = claim(any_lab, lease=-1)
-    assert settle(any_lab, Outcome(late, "done", None, record())) == ["done"]
+    assert settle(any_lab, Outcome(late, "done", result=record())) == ["done"]
 
 
 def test_losses_have_a_limit_of_their_own(lab):
@@ -90,10 +92,17 @@ def test_result_curve_and_outbox_entry_are_written_together_or_not_at_all(any_la
     (held,) = claim(any_lab)
     good = record()
     with pytest.raises(FeasilabError):
-        settle(any_lab, Outcome(held, "done", None, Record(good.summary, {}, good.curve * 2)))
+        settle(
+            any_lab,
+            Outcome(
+                held,
+                "done",
+                result=ResultRows(summary=good.summary, details={}, curve=good.curve * 2),
+            ),
+        )
     assert (any_lab.show(1)["status"], any_lab.show(1)["best_f"]) == ("running", None)
     assert any_lab.snapshot().backlog == 0
-    settle(any_lab, Outcome(held, "done", None, good))
+    settle(any_lab, Outcome(held, "done", result=good))
     assert len(any_lab.sql("SELECT * FROM run_curves")) == any_lab.snapshot().backlog == 1
 
 
@@ -108,7 +117,7 @@ def test_cancel_retry_and_delete_touch_only_what_was_chosen(any_lab):
     (running,) = claim(any_lab)
     assert any_lab.cancel("s", problems="a,b") == 2
     assert counts() == [4, 1, 0, 1, 2]
-    assert settle(any_lab, Outcome(running, "done", None, record())) == []
+    assert settle(any_lab, Outcome(running, "done", result=record())) == []
     assert any_lab.retry(runs=[1, 2]) == 1
     assert any_lab.delete("s", problems="a", dry_run=True) == 1
     assert counts() == [4, 2, 0, 1, 1]

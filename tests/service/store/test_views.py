@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from feasilab.problems import InputError
+from feasilab.service.store.attempts import Outcome
 from feasilab.service.store.read_only import query
-from feasilab.service.studies.specs import Outcome
 from support.stored import claim, finish, group, record, settle
 
 PUBLIC = {
@@ -77,7 +77,7 @@ def test_numbers_and_text_read_back_exactly(any_lab):
     name = "'; DROP TABLE runs; -- <b>&_%\"x :é"
     any_lab.submit(name, [group([2**32 + 1, 2**63 - 1])])
     for each, value in zip(claim(any_lab, 2), (0.1 + 0.2, 1e-300), strict=True):
-        settle(any_lab, Outcome(each, "done", None, record(value)))
+        settle(any_lab, Outcome(each, "done", result=record(value)))
     joined = (
         "SELECT study, seed, r.best_f, c.best_f FROM run_results r JOIN run_curves c USING (run_id)"
     )

@@ -6,7 +6,7 @@ import statistics
 import pytest
 
 from feasilab.service.store import outbox
-from feasilab.service.studies.specs import Record
+from feasilab.service.store.rows import ResultRows
 from feasilab.service.tracking import sqlite_file
 from support import stored
 from support.mlflow_server import client, runs_in
@@ -103,7 +103,9 @@ def test_a_curve_with_gaps_sent_twice_has_no_doubled_points(lab, publish, monkey
 
     curve = [(1, None, None, 0.0, None), (2, 5.0, 1.0, 0.0, 0.1), (100, 1.0, 0.0, 1.0, 0.1)]
     record = stored.record()
-    stored.finish(lab, "s", [Record(record.summary, record.details, curve)])
+    stored.finish(
+        lab, "s", [ResultRows(summary=record.summary, details=record.details, curve=curve)]
+    )
     log = Client.log
     monkeypatch.setattr(sqlite_file, "KNOWN_SCHEMAS", ())
     monkeypatch.setattr(Client, "log", lambda *given: [log(*given), log(*given)])

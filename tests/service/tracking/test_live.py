@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 from feasilab.problems import from_definition
-from feasilab.service.store import journal, outbox, publisher_lease
-from feasilab.service.studies.specs import News, Outcome
+from feasilab.service.store import live_runs, outbox, publisher_lease, updates
+from feasilab.service.store.attempts import Outcome
+from feasilab.service.store.rows import RunUpdate
 from feasilab.service.tracking import process, sqlite_file
 from feasilab.service.tracking.client import Client
 from feasilab.service.worker.execution import Executor
@@ -40,35 +41,38 @@ def enqueue(lab, study):
 
 
 def test_a_long_run_grows_and_ends_as_one_mlflow_run(lab, uri, publish, departures, monkeypatch):
-    monkeypatch.setattr(journal, "LIVE_AFTER_SECONDS", -1)
-    monkeypatch.setattr(journal, "LIVE_EVERY_SECONDS", -1)
+    monkeypatch.setattr(live_runs, "LIVE_AFTER_SECONDS", -1)
+    monkeypatch.setattr(live_runs, "LIVE_EVERY_SECONDS", -1)
     enqueue(lab, "live")
-    (claim,), news = stored.claim(lab), []
-    record = Executor(Setup(), lambda: 0).execute(claim, news.append)
+    (claim,), sent = stored.claim(lab), []
+    record = Executor(Setup(), lambda: 0).execute(claim, sent.append)
 
     def after(*told):
         with lab.database.write() as connection:
-            journal.save(connection, [(claim, each) for each in told])
+            updates.save(connection, [(claim, each) for each in told])
             connection.exec_driver_sql("UPDATE standings SET updated_at = updated_at + 1")
-            journal.note_live(connection, stored.WORKER)
+            live_runs.note_progress(connection, stored.WORKER)
         publish(lab, uri)
         (run,) = runs_in(uri, "live")[1]
         steps = [each.step for each in client(uri).get_metric_history(run.info.run_id, "best_f")]
         return run.info.run_id, run.info.status, sorted(steps)
 
-    first, *state = after(news[0])
+    first, *state = after(sent[0])
     assert state == ["RUNNING", [50]]
-    assert after(news[1]) == (first, "RUNNING", [50, 100])
+    assert after(sent[1]) == (first, "RUNNING", [50, 100])
     lab.cancel("live")
     assert after()[:2] == (first, "KILLED")
     lab.retry("live")
     (claim,) = stored.claim(lab)
-    assert after(News({"evaluations": 100, "seconds_left": 1}))[:2] == (first, "RUNNING")
+    assert after(RunUpdate(progress={"evaluations": 100, "seconds_left": 1}))[:2] == (
+        first,
+        "RUNNING",
+    )
     stored.settle(lab, Outcome(claim, "raised", "no mesh"))
     assert after()[:2] == (first, "FAILED")
     lab.retry("live")
     (claim,) = stored.claim(lab)
-    stored.settle(lab, Outcome(claim, "done", None, record))
+    stored.settle(lab, Outcome(claim, "done", result=record))
     last, status, steps = after()
     assert (last, status, steps[0], steps[-1], len(set(steps))) == (
         first,

@@ -4,7 +4,7 @@ import signal
 import psutil
 import pytest
 
-from feasilab.service.store import journal
+from feasilab.service.store import live_runs, updates
 from feasilab.service.worker.execution import Executor
 from feasilab.service.worker.runner import Setup
 from support import browser, stored
@@ -16,17 +16,17 @@ pytestmark = pytest.mark.slow
 
 def leave_under_way(lab):
     lab.enqueue("t", "g08", "de+feasibility", 1, budget=300, keep_evaluations=True)
-    (claim,), news = stored.claim(lab, lease=3600), []
-    Executor(Setup(), lambda: 0).execute(claim, news.append)
+    (claim,), sent = stored.claim(lab, lease=3600), []
+    Executor(Setup(), lambda: 0).execute(claim, sent.append)
     with lab.database.write() as connection:
-        journal.save(connection, [(claim, each) for each in news])
-        journal.note_live(connection, stored.WORKER)
+        updates.save(connection, [(claim, each) for each in sent])
+        live_runs.note_progress(connection, stored.WORKER)
 
 
 def test_the_printed_links_open_on_the_groups_their_curves_and_live_runs(
     feasilab, lab, monkeypatch
 ):
-    monkeypatch.setattr(journal, "LIVE_AFTER_SECONDS", -1)
+    monkeypatch.setattr(live_runs, "LIVE_AFTER_SECONDS", -1)
     lab.enqueue("s", "g06,g08,g24", "de+feasibility,deb,isres,es+feasibility", "1..3", budget=2000)
     stored.compute(lab)
     groups = lab.sql("SELECT * FROM method_summary").to_dict("records")

@@ -7,6 +7,7 @@ from dataclasses import replace
 import psutil
 import pytest
 
+from feasilab.service.store.rows import JournalRow
 from feasilab.service.worker.execution import Executor
 from feasilab.service.worker.runner import Setup
 from support import stored
@@ -109,8 +110,8 @@ def test_a_resumed_attempt_tells_the_best_of_its_journal(lab):
     (claim,) = stored.claim(lab)
     executor, first, second = Executor(Setup(), time.monotonic), [], []
     record = executor.execute(claim, first.append)
-    names = ("probe", "number", "floats", "failure", "seconds")
-    paid = [tuple(row[name] for name in names) for news in first for row in news.entries]
+    rows = [row for update in first for row in update.rows]
+    paid = [JournalRow._make(map(row.get, JournalRow._fields)) for row in rows]
     executor.execute(replace(claim, journal=paid[:-1]), second.append)
-    told = [news.standing["best_f"] for news in second if "best_f" in (news.standing or {})]
+    told = [update.progress["best_f"] for update in second if "best_f" in (update.progress or {})]
     assert told[-1] == record.summary["best_f"]

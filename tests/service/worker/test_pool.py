@@ -1,6 +1,6 @@
 import threading
 
-from feasilab.service.studies.specs import Claim, Outcome
+from feasilab.service.store.attempts import Claim, Outcome
 from feasilab.service.worker import pool as module
 from feasilab.service.worker.options import usable_cores
 from support.commands import wait_for
@@ -19,7 +19,10 @@ class Instant:
 
 
 def claims(*seeds):
-    return [Claim(number, "token", "{}", seed) for number, seed in enumerate(seeds)]
+    return [
+        Claim(run_id=number, token="token", spec="{}", seed=seed)
+        for number, seed in enumerate(seeds)
+    ]
 
 
 def collect(pool, count):
@@ -38,7 +41,7 @@ def test_claims_are_taken_ahead_only_while_runs_prove_short(monkeypatch):
 
     monkeypatch.setattr(module, "STALE_SECONDS", 0.2)
     pool.add(claims(0, 1, 1))
-    wait_for(pool.standings)
+    wait_for(pool.progress)
     assert collect(pool, 2) == ["unstarted"] * 2
     assert pool.room() == 0
     pool.close()

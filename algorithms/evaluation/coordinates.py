@@ -1,0 +1,93 @@
+"""From the plain box in which methods move to points in the user's units, and back."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from feasilab.algorithms.interface.space import Space
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.linear import Linear
+
+
+class Coordinates:
+    """A method sees the logarithm of a log variable, and the place of a choice among the others.
+
+    Texts are put in an order that is drawn from the seed, whatever order they were listed in.
+    """
+
+    def __init__(self, problem: Problem, seed: int, starts: int) -> None:
+        self.space = space_of(problem, starts)
+        self._box = box = problem.box
+        self._seed = seed
+        # `Space.snap` is exact only on a linear scale with a step that is a binary fraction.
+        self._grids = {j: g for j, g in box.grids.items() if not g.is_binary or j in box.log}
+        self.are_plain = not (box.grids or box.log or box.choices)
+
+    def points(self, x: Matrix) -> Matrix:
+        """The problem's points for rows of `space`, which lie inside it. This may be `x` itself."""
+        if self.are_plain:
+            return x
+        box, space = self._box, self.space
+        points = space.snap(x)
+        for j in box.log:
+            values = np.exp(x[:, j]).clip(box.lower[j], box.upper[j])
+            values[x[:, j] <= space.lower[j]] = box.lower[j]
+            values[x[:, j] >= space.upper[j]] = box.upper[j]
+            points[:, j] = values
+        for j, grid in self._grids.items():
+            points[:, j] = grid.nearest(points[:, j]).clip(box.lower[j], box.upper[j])
+        for j, options in self._choices.items():
+            points[:, j] = options[points[:, j].astype(np.int64)]
+        return points
+
+    def rows(self, points: Matrix) -> Matrix:
+        """The inverse of `points`."""
+        x = np.array(points, np.float64)
+        for j in self._box.log:
+            x[:, j] = np.log(x[:, j])
+        for j, options in self._choices.items():
+            x[:, j] = np.abs(x[:, j, None] - options).argmin(axis=1)
+        return self.space.snap(self.space.confine(x))
+
+    @cached_property
+    def _choices(self) -> dict[int, Vector]:
+        box, found = self._box, {}
+        for j, options in box.choices.items():
+            found[j] = np.array(np.argsort(options) if j in box.texts else options, np.float64)
+            if j in box.texts:
+                np.random.default_rng([self._seed, j]).shuffle(found[j])
+        return found
+
+
+def space_of(problem: Problem, starts: int | None = None) -> Space:
+    """The box in which methods move. Nothing in it refers to the problem."""
+    box = problem.box
+    lower, upper, steps = box.lower.copy(), box.float_upper.copy(), box.steps.copy()
+    for j in box.log:
+        lower[j], upper[j], steps[j] = np.log(lower[j]), np.log(upper[j]), 0
+    for j, options in box.choices.items():
+        lower[j], upper[j], steps[j] = 0, len(options) - 1, 1
+    return Space(
+        lower=lower,
+        upper=upper,
+        steps=steps,
+        constraint_counts=problem.constraint_counts,
+        scales=problem.scales,
+        unordered=box.texts,
+        starts=len(problem.starts) if starts is None else starts,
+        has_equalities=problem.has_equalities,
+        linear=_LinearInBox(problem._linear_finder(), [*box.log, *box.choices]),
+    )
+
+
+class _LinearInBox:
+    """Finds the linear constraints when a method first asks, since that may take seconds."""
+
+    def __init__(self, find: Callable[[], Linear | None], mapped: list[int]) -> None:
+        self._find, self._mapped = find, mapped
+
+    def __call__(self) -> Linear | None:
+        linear = self._find()
+        return linear and linear.without(self._mapped)

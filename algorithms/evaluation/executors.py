@@ -1,0 +1,111 @@
+"""The threads, the processes or the user's own executor, on which points are evaluated."""
+
+import ctypes
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from functools import lru_cache, partial
+
+from feasilab.problems.arrays import Vector
+from feasilab.problems.errors import InputError
+from feasilab.problems.evaluators.base import Evaluation, Evaluator
+
+MAX_PARALLEL = 4096
+_PR_SET_PDEATHSIG = 1
+
+Timed = tuple[Evaluation, float]
+_forked_model: list[Evaluator] = []
+"""In a forked process: the model that it evaluates."""
+
+
+class ModelExecutor:
+    """Each point is a task of its own, so a slow one idles nobody."""
+
+    def __init__(self, evaluator: Evaluator, given: int | Executor) -> None:
+        self._evaluator = evaluator
+        self._unfinished: set[Future[Timed]] = set()
+        self._is_ours = isinstance(given, int)
+        self._task: Callable[[Vector, bool], Timed] = partial(_timed, evaluator)
+        if not isinstance(given, int):
+            self._executor = given
+            if not isinstance(given, ThreadPoolExecutor):
+                self._task = partial(_from_pickle, _pickled(evaluator))
+        elif evaluator.traits.external:
+            self._executor = ThreadPoolExecutor(given)
+        else:
+            # A fork starts in milliseconds, takes lambdas along, and runs no script again.
+            self._executor = ProcessPoolExecutor(
+                given, multiprocessing.get_context("fork"), _prepare_fork, (evaluator, os.getpid())
+            )
+            self._task = _in_fork
+
+    def submit(self, x: Vector, with_objective: bool) -> Future[Timed]:
+        future = self._executor.submit(self._task, x, with_objective)
+        self._unfinished.add(future)
+        future.add_done_callback(self._unfinished.discard)
+        return future
+
+    def close(self) -> None:
+        """End our own processes at once, whatever they are doing. A user's executor stays."""
+        for future in self._unfinished.copy():
+            future.cancel()
+        if self._is_ours:
+            processes = list((getattr(self._executor, "_processes", None) or {}).values())
+            self._executor.shutdown(wait=False, cancel_futures=True)
+            self._evaluator.interrupt()
+            for process in processes:
+                process.kill()
+            for process in processes:
+                process.join()
+
+
+def _timed(evaluator: Evaluator, x: Vector, with_objective: bool) -> Timed:
+    began = time.perf_counter()
+    (point,) = evaluator.each(x[None], with_objective)
+    return point, time.perf_counter() - began
+
+
+def _prepare_fork(evaluator: Evaluator, parent: int) -> None:
+    _forked_model[:] = [evaluator]
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if sys.platform == "linux":  # prctl works even while the problem holds the interpreter
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    threading.Thread(target=_exit_with, args=[parent], daemon=True).start()
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _in_fork(x: Vector, with_objective: bool) -> Timed:
+    try:
+        return _timed(_forked_model[0], x, with_objective)
+    finally:
+        sys.stdout.flush()  # the process will be killed, and not asked to leave
+
+
+def _pickled(evaluator: Evaluator) -> bytes:
+    import cloudpickle
+
+    try:
+        return cloudpickle.dumps(evaluator)
+    except Exception as error:
+        raise InputError(
+            f"the problem cannot be sent to the executor ({error}). Give parallel a number."
+        ) from None
+
+
+_unpacked = lru_cache(4)(pickle.loads)
+
+
+def _from_pickle(pickled: bytes, x: Vector, with_objective: bool) -> Timed:
+    return _timed(_unpacked(pickled), x, with_objective)

@@ -1,0 +1,124 @@
+"""Joins the stages that a run needs into a line from the gate to the model."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from feasilab.algorithms.evaluation.executors import ModelExecutor
+from feasilab.algorithms.evaluation.failure_watch import FailureWatchStage
+from feasilab.algorithms.evaluation.in_order import InOrderStage
+from feasilab.algorithms.evaluation.journal import Journal, JournalStage, Kind
+from feasilab.algorithms.evaluation.parallel import ParallelStage
+from feasilab.algorithms.evaluation.replay import ReplayLog
+from feasilab.algorithms.evaluation.serial import SerialStage
+from feasilab.algorithms.evaluation.stage import Batch, Stage
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Matrix
+from feasilab.problems.errors import EvaluationError
+from feasilab.problems.evaluators.base import Evaluation, stacked
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutionOptions:
+    """Where and how evaluations are made. None of this changes a result."""
+
+    journal: Journal | None = None
+    parallel: int | Executor = 1
+    clock: Callable[[], float] = time.perf_counter
+
+
+class Line:
+    """Evaluations and probes each have a line. With no stage on it, the model gets whole arrays."""
+
+    def __init__(self, problem: Problem, options: ExecutionOptions, may_end_early: bool) -> None:
+        """`may_end_early` says that the run may end at any point, before its budget."""
+        self._model, self._dimension = problem.evaluator, problem.dimension
+        traits, journal = self._model.traits, options.journal
+        if journal and (journal.keep is False or (traits.cheap and not journal.keep)):
+            journal = None
+        is_parallel = traits.pointwise and options.parallel != 1
+        self._executor = ModelExecutor(self._model, options.parallel) if is_parallel else None
+        self._is_one_by_one = traits.pointwise and may_end_early
+        may_fail = traits.costly or problem.on_error != "raise"
+        self._needs_stages = is_parallel or self._is_one_by_one or may_fail
+        """Whether there is a reason for stages, other than a journal."""
+        self.is_empty = not (self._needs_stages or journal)
+        self.counts = self._model.counts if traits.has_outputs else None
+        """The numbers of constraints, once a point that passed the stages has shown them."""
+        self._journals: dict[Kind, JournalStage] = {}
+        self._watches: dict[Kind, FailureWatchStage] = {}
+        kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
+        self._first = {kind: self._join(kind, journal, options.clock) for kind in kinds}
+
+    def _join(self, kind: Kind, journal: Journal | None, clock: Callable[[], float]) -> Stage:
+        """Build one line, from the model's end towards the gate, and return its first stage."""
+        with_objective = kind == "evaluation"
+        stage: Stage = SerialStage(self._model, with_objective, clock)
+        if self._executor:
+            stage = ParallelStage(self._executor, with_objective)
+        if journal:
+            stage = self._journals[kind] = JournalStage(stage, journal, kind, self._dimension)
+        if journal or self._executor:
+            stage = InOrderStage(stage)
+        if self._model.traits.costly:
+            stage = self._watches[kind] = FailureWatchStage(stage, self._model)
+        return stage
+
+    @property
+    def replay(self) -> ReplayLog | None:
+        """What earlier attempts evaluated, if the run has a journal."""
+        return self._journals["evaluation"].replay if self._journals else None
+
+    def evaluate(self, points: Matrix) -> Iterable[Batch]:
+        """The values in order: all at once, or one at a time if that may spare the rest."""
+        if self.is_empty or self._may_skip("evaluation"):
+            return (Batch(*self._model.batch(points)),)
+        answers = self._first["evaluation"].evaluate(points)
+        found = (each for answer in answers for each in answer.evaluations)
+        if self._is_one_by_one and len(points):
+            return (self.batch_of([each]) for each in found)
+        return (self.batch_of(list(found)),)
+
+    def probe(self, points: Matrix) -> Batch:
+        """The constraints alone. The batch's f means nothing."""
+        if self.is_empty or self._may_skip("probe"):
+            return Batch(np.empty(0), *self._model.constraints(points))
+        answers = self._first["probe"].evaluate(points)
+        found = [each for answer in answers for each in answer.evaluations]
+        if self._model.traits.keeps_folders:
+            for x, evaluation in zip(points, found, strict=True):
+                self._model.tidy(x, evaluation, is_best=False)
+        return self.batch_of(found)
+
+    def batch_of(self, found: Sequence[Evaluation]) -> Batch:
+        shapes = {(len(each.g), len(each.h)) for each in found if not each.failure}
+        if self.counts:
+            shapes.add(self.counts)
+        if len(shapes) > 1:
+            raise EvaluationError(
+                "the numbers of inequalities and equalities changed between points: "
+                f"{sorted(shapes)}."
+            )
+        self.counts = shapes.pop() if shapes else None
+        return Batch(*stacked(found, self.counts or (0, 0)), evaluations=found)
+
+    def finish(self, evaluations: int, probes: int) -> None:
+        """At the end of a run that raised no error, and that used so many of each."""
+        for kind, journal in self._journals.items():
+            journal.finish(evaluations if kind == "evaluation" else probes)
+        if self._watches:
+            self._watches["evaluation"].finish()
+
+    def close(self) -> None:
+        """At the end of any run."""
+        for journal in self._journals.values():
+            journal.flush()
+        if self._executor:
+            self._executor.close()
+
+    def _may_skip(self, kind: Kind) -> bool:
+        """Whether the stages served only a journal, and the run has proved too cheap for one."""
+        return not self._needs_stages and self._journals[kind].is_idle

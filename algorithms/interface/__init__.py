@@ -1,0 +1,1 @@
+"""What an engine or a handler subclasses, and what it is handed."""

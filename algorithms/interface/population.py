@@ -1,0 +1,219 @@
+"""Evaluated points, and how far each is from feasible."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from feasilab.algorithms.kernels.feasibility_order import is_better
+from feasilab.problems.accuracy import DEFAULT_TOLERANCE
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
+from feasilab.problems.jit import jit
+
+Arrays = tuple[Matrix, Vector, Vector, Matrix, Matrix]
+_SMALLEST = float(np.finfo(np.float64).tiny)
+
+
+@dataclass(slots=True)
+class Population:
+    """One row for each point. The objective is always in minimisation sign.
+
+    A *broken* point, where the problem gave a value that cannot be compared, has an infinite
+    objective and an infinite violation.
+    """
+
+    x: Matrix
+    """The points as the engine knows them, in `search.space`."""
+    objective: Vector
+    violation: Vector
+    """Σ max(0, g) + Σ max(0, |h| − tolerance)."""
+    g: Matrix
+    h: Matrix
+    tolerance: float = DEFAULT_TOLERANCE
+
+    @classmethod
+    def of(
+        cls, x: Matrix, f: Vector, g: Matrix, h: Matrix, tolerance: float = DEFAULT_TOLERANCE
+    ) -> "Population":
+        """Build a population from a problem's raw values."""
+        x, f, g, h = (np.array(each, np.float64, order="C") for each in (x, f, g, h))
+        violation = np.empty(len(f))
+        measure(f, g, h, tolerance, violation)
+        return cls(x, f, violation, g, h, tolerance)
+
+    def __len__(self) -> int:
+        return len(self.objective)
+
+    @property
+    def feasible(self) -> Mask:
+        return self.violation == 0
+
+    @property
+    def violations(self) -> Matrix:
+        """The violation of each constraint: inequalities, then equalities."""
+        return violations(self.g, self.h, self.tolerance)
+
+    @property
+    def squared_violation(self) -> Vector:
+        """The sum of squared violations (Runarsson and Yao, eq. 1.5)."""
+        total = np.empty(len(self))
+        _sum_squares(self.g, self.h, self.tolerance, self.violation, total)
+        return total
+
+    def take(self, rows: Indices) -> "Population":
+        """A copy of the given rows."""
+        return Population(
+            self.x.take(rows, 0),
+            self.objective.take(rows),
+            self.violation.take(rows),
+            self.g.take(rows, 0),
+            self.h.take(rows, 0),
+            self.tolerance,
+        )
+
+    def join(self, other: "Population") -> "Population":
+        """A copy of these rows, followed by those of `other`."""
+        return Population(
+            np.concatenate((self.x, other.x)),
+            np.concatenate((self.objective, other.objective)),
+            np.concatenate((self.violation, other.violation)),
+            np.concatenate((self.g, other.g)),
+            np.concatenate((self.h, other.h)),
+            self.tolerance,
+        )
+
+    def put(self, rows: Indices, other: "Population") -> None:
+        """Overwrite the given rows with all of `other`."""
+        if not put_rows(np.asarray(rows), *self.arrays(), *other.arrays()):
+            raise ValueError("put needs one existing row for each point of a like population")
+
+    def replace(self, where: Mask, other: "Population") -> None:
+        """Overwrite row i with row i of `other`, wherever `where[i]` holds."""
+        if not len(where) == len(self.objective) == len(other.objective):
+            raise ValueError("replace needs a mask and two populations of the same length")
+        replace_rows(where, *self.arrays(), *other.arrays())
+
+    def keep_better(self, other: "Population") -> None:
+        """`replace` each row where that of `other` is no worse by violation, then objective."""
+        if len(self.objective) != len(other.objective):
+            raise ValueError("keep_better needs two populations of the same length")
+        replace_rows(None, *self.arrays(), *other.arrays())
+
+    def arrays(self) -> Arrays:
+        return self.x, self.objective, self.violation, self.g, self.h
+
+
+def violations(g: Matrix, h: Matrix, tolerance: float) -> Matrix:
+    """Each constraint's violation, from raw values. A NaN constraint is violated infinitely."""
+    each = np.empty((len(g), g.shape[1] + h.shape[1]))
+    fill_violations(g, h, tolerance, each)
+    return each
+
+
+@jit
+def excess(value: float) -> float:
+    """max(0, value), which keeps a NaN."""
+    return 0.0 if value <= 0 else value
+
+
+@jit
+def measure(f: Vector, g: Matrix, h: Matrix, tolerance: float, violation: Vector) -> int:
+    """Fill in `violation`, mark the broken points in it and in `f`, and count those."""
+    broken = 0
+    for i in range(len(f)):
+        total = 0.0
+        for j in range(g.shape[1]):
+            total += excess(g[i, j])
+        for j in range(h.shape[1]):
+            total += excess(abs(h[i, j]) - tolerance)
+        if not (total < np.inf and abs(f[i]) < np.inf):
+            f[i] = total = np.inf
+            broken += 1
+        violation[i] = total
+    return broken
+
+
+@jit
+def fill_violations(g: Matrix, h: Matrix, tolerance: float, each: Matrix) -> None:
+    first_equality = g.shape[1]
+    for i in range(len(each)):
+        for j in range(each.shape[1]):
+            value = g[i, j] if j < first_equality else abs(h[i, j - first_equality]) - tolerance
+            each[i, j] = excess(value) if value == value else np.inf
+
+
+@jit
+def _sum_squares(g: Matrix, h: Matrix, tolerance: float, violation: Vector, total: Vector) -> None:
+    for i in range(len(total)):
+        squares = 0.0
+        for j in range(g.shape[1]):
+            squares += excess(g[i, j]) * excess(g[i, j])
+        for j in range(h.shape[1]):
+            beyond = excess(abs(h[i, j]) - tolerance)
+            squares += beyond * beyond
+        # A tiny violation must not square to 0, which would pass for feasible.
+        total[i] = max(squares, _SMALLEST) if 0 < violation[i] < np.inf else violation[i]
+
+
+@jit
+def replace_rows(
+    where: Mask | None,
+    x: Matrix,
+    objective: Vector,
+    violation: Vector,
+    g: Matrix,
+    h: Matrix,
+    new_x: Matrix,
+    new_objective: Vector,
+    new_violation: Vector,
+    new_g: Matrix,
+    new_h: Matrix,
+) -> None:
+    for i in range(len(objective)):
+        if where is None:
+            wanted = not is_better(violation[i], objective[i], new_violation[i], new_objective[i])
+        else:
+            wanted = where[i]
+        if wanted:
+            objective[i], violation[i] = new_objective[i], new_violation[i]
+            for j in range(x.shape[1]):
+                x[i, j] = new_x[i, j]
+            for j in range(g.shape[1]):
+                g[i, j] = new_g[i, j]
+            for j in range(h.shape[1]):
+                h[i, j] = new_h[i, j]
+
+
+@jit
+def put_rows(
+    rows: Indices,
+    x: Matrix,
+    objective: Vector,
+    violation: Vector,
+    g: Matrix,
+    h: Matrix,
+    new_x: Matrix,
+    new_objective: Vector,
+    new_violation: Vector,
+    new_g: Matrix,
+    new_h: Matrix,
+) -> bool:
+    """Copy the new rows in, or return False if they do not fit: compiled code checks no index."""
+    widths = new_x.shape[1], new_g.shape[1], new_h.shape[1]
+    if len(new_x) != len(rows) or widths != (x.shape[1], g.shape[1], h.shape[1]):
+        return False
+    for row in rows:
+        if not -len(x) <= row < len(x):
+            return False
+    for i, row in enumerate(rows):
+        objective[row], violation[row] = new_objective[i], new_violation[i]
+    _copy_rows(rows, x, new_x)
+    _copy_rows(rows, g, new_g)
+    _copy_rows(rows, h, new_h)
+    return True
+
+
+@jit
+def _copy_rows(rows: Indices, old: Matrix, new: Matrix) -> None:
+    for i, row in enumerate(rows):
+        for j in range(old.shape[1]):
+            old[row, j] = new[i, j]

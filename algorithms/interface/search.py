@@ -1,0 +1,220 @@
+"""What an engine and a handler see of a run, and of each other."""
+
+from functools import cached_property
+from typing import ClassVar, Protocol
+
+import numpy as np
+
+from feasilab.algorithms.interface.compiled import EVALUATIONS, CompiledLoop, DirectProbe
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
+from feasilab.algorithms.kernels.draws import new_state
+from feasilab.algorithms.kernels.ranks import stable_order
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
+
+
+class RunOver(Exception):
+    """Ends the run. The gate raises it at the budget; a method that gives up passes its reason."""
+
+
+class _Counts(Protocol):
+    evaluations: int
+    broken: int
+
+
+class _Gate(Protocol):
+    """What a search asks of the gate. `Gate` explains each method."""
+
+    budget: int
+    tolerance: float
+    space: Space
+
+    @property
+    def tracker(self) -> _Counts: ...
+    def evaluate(self, x: Matrix) -> Population: ...
+    def probe(self, x: Matrix) -> tuple[Matrix, Matrix]: ...
+    def constraint_counts(self) -> tuple[int, int]: ...
+    def place_starts(self, x: Matrix) -> None: ...
+    def feasible_start(self) -> Vector | None: ...
+    def direct_probe(self) -> DirectProbe | None: ...
+    def begin_loop(self, size: int) -> CompiledLoop | None: ...
+    def end_loop(self, loop: CompiledLoop, last: Population) -> None: ...
+
+
+class _Handler(Protocol):
+    """What a search asks of its handler. `Handler` explains each method."""
+
+    name: ClassVar[str]
+    search: "Search"
+
+    def space(self) -> Space | None: ...
+    def sample(self, count: int) -> Matrix: ...
+    def express(self, x: Matrix) -> Matrix: ...
+    def keys(self, population: Population) -> Vector: ...
+    def duel(self, population: Population, first: Indices, second: Indices) -> Mask: ...
+    def accepts(self, trials: Population, parents: Population) -> Mask: ...
+    def select(self, trials: Population, parents: Population) -> None: ...
+    def adapt(self, population: Population) -> None: ...
+
+
+class Search:
+    """The context of one run: `self.search` in an engine or a handler.
+
+    An engine compares points through this object, which keeps broken points away from the handler
+    and ranks them last. So no handler has to think of NaN.
+
+    Nothing without a leading underscore leads to the problem, its name or its best-known value.
+    """
+
+    def __init__(
+        self, gate: _Gate, handler: _Handler, seed: int, generation_limit: int | None = None
+    ) -> None:
+        self.handler = handler
+        self.state = new_state(seed)
+        """The random state for compiled code: see `draws`."""
+        self.budget = gate.budget
+        self.tolerance = gate.tolerance
+        self.generation = 0
+        """Generations completed, apart from the first population."""
+        self.generation_limit = generation_limit
+        self.problem_space = gate.space
+        self._gate, self._counts = gate, gate.tracker
+        self._seed = seed
+        handler.search = self
+        own_space = handler.space()
+        self._mapped = own_space is not None
+        self.space = own_space or gate.space
+        """The box in which the engine moves: the problem's, unless the handler has its own."""
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """The random numbers for plain NumPy code."""
+        return np.random.default_rng(self._seed)
+
+    @property
+    def evaluations(self) -> int:
+        return self._counts.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that is spent, from 0 to 1. Schedules run on this."""
+        spent = self._counts.evaluations / self.budget
+        if self.generation_limit:
+            return max(spent, self.generation / self.generation_limit)
+        return spent
+
+    def constraint_counts(self) -> tuple[int, int]:
+        """Inequalities and equalities. Before the first evaluation this costs one probe."""
+        return self._gate.constraint_counts()
+
+    def sample(self, count: int) -> Matrix:
+        """Random points of `space` to start from. The user's own starts lead the first call."""
+        x, box = self.handler.sample(count), self.problem_space
+        if box.starts:
+            own = (each[: box.dimension] for each in (self.space.lower, self.space.upper))
+            if np.array_equal([*own], [box.lower, box.upper]):
+                self._gate.place_starts(x)
+        return x
+
+    def evaluate(self, x: Matrix) -> Population:
+        """Evaluate points of `space`, clipped to it. The result holds a copy of them.
+
+        At the end of the budget this raises `RunOver`, which an engine lets pass.
+        """
+        if not self._mapped:
+            return self._gate.evaluate(x)
+        x = self.space.confine(
+            x[: self.budget - self._counts.evaluations + self.problem_space.starts]
+        )
+        population = self._gate.evaluate(self.handler.express(x))
+        population.x = x
+        return population
+
+    def evaluate_points(self, points: Matrix) -> Population:
+        """Evaluate points of the problem's own box, past the handler's mapping."""
+        return self._gate.evaluate(points)
+
+    def probe(self, points: Matrix) -> tuple[Matrix, Matrix]:
+        """g and h alone, at points of the problem's own box. Counted apart from the budget."""
+        return self._gate.probe(points)
+
+    def feasible_start(self) -> Vector | None:
+        """The best of the user's starts, in the problem's own box, if it is feasible."""
+        return self._gate.feasible_start()
+
+    def keys(self, population: Population) -> Vector:
+        """The handler's key for each point. Lower is better; a broken point's is infinite."""
+        if not self._has_broken(population):
+            return self._checked_keys(population)
+        keys = np.full(len(population), np.inf)
+        sound = np.flatnonzero(population.violation < np.inf)
+        if len(sound):
+            keys[sound] = self._checked_keys(population.take(sound))
+        return keys
+
+    def order(self, population: Population) -> Indices:
+        """The rows from best to worst. Ties keep their order."""
+        return stable_order(self.keys(population))
+
+    def duel(self, population: Population, first: Indices, second: Indices) -> Mask:
+        """For each pair of rows, whether the first is at least as good as the second."""
+        if not self._has_broken(population):
+            return self.handler.duel(population, first, second)
+        sound = population.violation < np.inf
+        wins = ~sound[second]
+        fair = sound[first] & sound[second]
+        if fair.any():
+            row = np.cumsum(sound) - 1
+            rest = population.take(np.flatnonzero(sound))
+            wins[fair] = self.handler.duel(rest, row[first[fair]], row[second[fair]])
+        return wins
+
+    def accepts(self, trials: Population, parents: Population) -> Mask:
+        """For each row, whether the trial is at least as good as the parent."""
+        if not (self._counts.broken and (self._has_broken(trials) or self._has_broken(parents))):
+            return self.handler.accepts(trials, parents)
+        rows = np.arange(len(trials))
+        return self.duel(trials.join(parents), rows, rows + len(trials))
+
+    def select(self, trials: Population, parents: Population) -> None:
+        """Put each trial that is at least as good as its parent in the parent's row."""
+        if self._counts.broken:
+            parents.replace(self.accepts(trials, parents), trials)
+        else:
+            self.handler.select(trials, parents)
+
+    def adapt(self, population: Population) -> None:
+        """Show the handler the population that a generation leaves. The run's loop calls this."""
+        if self._counts.broken and self._has_broken(population):
+            population = population.take(np.flatnonzero(population.violation < np.inf))
+            if not len(population):
+                return
+        self.handler.adapt(population)
+
+    def _begin_loop(self, size: int, maps: bool = False) -> CompiledLoop | None:
+        """Let one of our compiled engines evaluate batches of `size`, if the problem allows it.
+
+        Where the handler has a space of its own, the engine must say that it `maps` its points.
+        """
+        return None if self._mapped and not maps else self._gate.begin_loop(size)
+
+    def _end_loop(self, loop: CompiledLoop, last: Population) -> None:
+        """`last` is the batch that the loop did not admit."""
+        self.generation += loop.counts.item(EVALUATIONS) // len(last)
+        self._gate.end_loop(loop, last)
+
+    def _direct_probe(self) -> DirectProbe | None:
+        """`probe` for compiled code, if the problem allows it."""
+        return self._gate.direct_probe()
+
+    def _has_broken(self, population: Population) -> bool:
+        return self._counts.broken > 0 and bool(population.violation.max(initial=0) == np.inf)
+
+    def _checked_keys(self, population: Population) -> Vector:
+        keys = np.ascontiguousarray(self.handler.keys(population), np.float64)
+        if keys.shape != population.objective.shape:
+            raise ValueError(
+                f'handler "{self.handler.name}" gave keys of shape {keys.shape} '
+                f"for {len(population)} points"
+            )
+        return keys

@@ -1,0 +1,96 @@
+"""The box that is searched: all that a method may know of a problem before evaluating it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.jit import jit, jit_in_place
+from feasilab.problems.linear import Linear
+
+
+@dataclass(frozen=True)
+class Space:
+    lower: Vector
+    upper: Vector
+    steps: Vector
+    """The step of each variable, or 0 where it is continuous. The gate does the rounding."""
+    constraint_counts: tuple[int, int] | None = None
+    """Inequalities and equalities. None for a Python problem that was never evaluated."""
+    scales: Vector | None = None
+    """What to divide each constraint's violation by to normalise it, if the problem says."""
+    unordered: tuple[int, ...] = ()
+    """The stepped variables whose values stand for texts, so that none is nearer than another."""
+    starts: int = 0
+    """How many points the user gave to start from. They lead the first `search.sample`."""
+    has_equalities: bool = False
+    """Whether an equality is known of. That may be so while `constraint_counts` is None."""
+    linear: Callable[[], Linear | None] | None = None
+    """Gives the constraints that are linear in this box, if the problem knows which those are."""
+
+    @classmethod
+    def box(cls, lower: Vector, upper: Vector) -> "Space":
+        return cls(lower, upper, np.zeros(len(lower)))
+
+    @property
+    def dimension(self) -> int:
+        return len(self.lower)
+
+    @property
+    def width(self) -> Vector:
+        return self.upper - self.lower
+
+    @cached_property
+    def repeated_bounds(self) -> Matrix:
+        """Both bounds over many rows, since only a long flat loop vectorises."""
+        return np.array(self.rows_of_bounds(max(1, 256 // self.dimension)), np.float64).reshape(
+            2, -1
+        )
+
+    def rows_of_bounds(self, count: int) -> tuple[Matrix, Matrix]:
+        """The lower and the upper bounds, each repeated in `count` rows."""
+        return self.lower[None].repeat(count, 0), self.upper[None].repeat(count, 0)
+
+    def checked(self, points: Matrix) -> Matrix:
+        """`points` as kernels take them."""
+        points = np.ascontiguousarray(points, np.float64)
+        if points.ndim != 2 or points.shape[1] != len(self.lower):
+            raise ValueError(f"expected points of shape (N, {self.dimension}), got {points.shape}")
+        return points
+
+    def confine(self, points: Matrix) -> Matrix:
+        """A copy of `points` inside the box. A NaN goes to the lower bound."""
+        points = self.checked(points)
+        inside = np.empty(points.shape)
+        confine_into(points, self.repeated_bounds, inside)
+        return inside
+
+    def snap(self, points: Matrix) -> Matrix:
+        """A copy of `points`, which lie in the box, with stepped variables at the nearest step."""
+        snapped = points.copy()
+        _snap(snapped, self.lower, self.upper, self.steps)
+        return snapped
+
+
+@jit_in_place
+def confine_into(points: Matrix, bounds: Matrix, inside: Matrix) -> None:
+    lower, upper = bounds[0], bounds[1]
+    values, kept = points.reshape(points.size), inside.reshape(points.size)
+    for start in range(0, len(values), len(lower)):
+        some, out = values[start : start + len(lower)], kept[start : start + len(lower)]
+        for k in range(len(some)):
+            value = some[k] if some[k] >= lower[k] else lower[k]
+            out[k] = value if value <= upper[k] else upper[k]
+
+
+@jit
+def _snap(points: Matrix, lower: Vector, upper: Vector, steps: Vector) -> None:
+    for j in range(points.shape[1]):
+        if steps[j] > 0:
+            # The slack keeps the last step where rounding puts it a hair above the upper bound.
+            last = np.floor((upper[j] - lower[j]) / steps[j] + 1e-9)
+            for i in range(points.shape[0]):
+                count = min(np.floor((points[i, j] - lower[j]) / steps[j] + 0.5), last)
+                points[i, j] = min(lower[j] + count * steps[j], upper[j])

@@ -1,0 +1,1 @@
+"""Finds a method by its name, and fills in its settings."""

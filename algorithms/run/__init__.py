@@ -1,0 +1,1 @@
+"""One run: `solve`, its plan, the gate through which it evaluates, and its result."""

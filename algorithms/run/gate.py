@@ -1,0 +1,189 @@
+"""The one gate through which every evaluation goes."""
+
+from functools import reduce
+
+import numpy as np
+
+from feasilab.algorithms.evaluation.compiled import CompiledLine
+from feasilab.algorithms.evaluation.coordinates import Coordinates
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.line import Line
+from feasilab.algorithms.evaluation.stage import Batch
+from feasilab.algorithms.interface.compiled import CompiledLoop, DirectProbe
+from feasilab.algorithms.interface.population import Population, measure
+from feasilab.algorithms.interface.search import RunOver
+from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.result import Result, result_of
+from feasilab.algorithms.run.starts import Starts
+from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.algorithms.trackers.folders import FolderKeeper
+from feasilab.algorithms.trackers.observer import Observer
+from feasilab.algorithms.trackers.scale_check import ScaleCheck
+from feasilab.problems.arrays import Matrix, Vector
+
+
+class Gate:
+    """Keeps points in the box and within the budget, and sends them down the line.
+
+    A batch goes through the coordinates and the line to the model, and comes back through the
+    judge and the trackers. Methods reach the gate only through `Search`.
+    """
+
+    def __init__(self, plan: RunPlan) -> None:
+        self._plan, problem = plan, plan.problem
+        self._start_points = problem.starts if plan.starts is None else plan.starts
+        self._starts: Starts | None = None
+        self.budget, self.tolerance = plan.budget, plan.tolerance
+        self.coordinates = Coordinates(problem, plan.seed, len(self._start_points))
+        self.space = self.coordinates.space
+        self._line = Line(problem, plan.execution, may_end_early=plan.stop_on_success)
+        self._judge = Judge(problem, self.tolerance)
+        self.tracker = BestTracker(problem, self.space, plan.budget, plan.stop_on_success)
+        self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance)]
+        if problem.evaluator.traits.keeps_folders:
+            self._observers.append(FolderKeeper(problem.evaluator, self.tracker))
+        self._observing = [each for each in self._observers if not each.is_done]
+        self._probed = np.zeros(1, np.int64)  # an array, so that compiled code can add to it
+        self._compiled: CompiledLine | None = None
+        if self.coordinates.are_plain and self._line.is_empty and self._judge.has_one_tolerance:
+            compiled = CompiledLine(problem.evaluator, self.space, self._judge)
+            self._compiled = compiled if compiled.address else None
+
+    def evaluate(self, x: Matrix) -> Population:
+        """Evaluate as many rows of `x` as the budget allows. Raise `RunOver` once it is spent."""
+        tracker = self.tracker
+        if (left := tracker.last_evaluation - tracker.evaluations) <= 0:
+            raise RunOver
+        if self._starts and self._starts.pending:
+            x = self.space.confine(x)
+            if known := self._starts.take_pending(x):
+                return known.join(self.evaluate(x[len(known) :])) if len(x) > len(known) else known
+        if self._compiled and not self._observing and len(x := self.space.checked(x)) <= left:
+            found, broken, row = self._compiled.evaluate(x, tracker.best_violation, tracker.best_f)
+            tracker.add(found.x, None, found, broken, row)
+            self._after_batch()
+            return found
+        x = self.space.confine(x)[:left]
+        return self._send(x, self.coordinates.points(x))
+
+    def probe(self, x: Matrix) -> tuple[Matrix, Matrix]:
+        """The constraints alone. They are counted apart from the budget, and never the best."""
+        points = self.coordinates.points(self.space.confine(x))
+        self._learn_constraint_counts()
+        self._probed[0] += len(points)
+        batch = self._line.probe(points)
+        return batch.g, self._judge.equalities(points, batch)
+
+    def constraint_counts(self) -> tuple[int, int]:
+        last_batch, traits = self.tracker.last_batch, self._plan.problem.evaluator.traits
+        if self._line.counts is not None and (last_batch or traits.has_outputs):
+            return self._line.counts
+        if last_batch is not None:
+            return last_batch.g.shape[1], last_batch.h.shape[1]
+        # A Python problem shows its shape only when called. Probing even where an earlier run has
+        # shown it keeps the count of probes the same in whatever order runs are made.
+        g, h = self.probe((self.space.lower + self.space.width / 2)[None])
+        return g.shape[1], h.shape[1]
+
+    def evaluate_starts(self) -> None:
+        """Evaluate the user's starts, exactly as they were given."""
+        if len(points := self._start_points[: self.budget]):
+            self._starts = Starts(self._send(self.coordinates.rows(points), points), self.space)
+
+    def place_starts(self, x: Matrix) -> None:
+        """Put starts in the first rows of `x`. If those rows are evaluated next, that is free."""
+        if self._starts:
+            self._starts.place(x)
+
+    def feasible_start(self) -> Vector | None:
+        return self._starts.best_feasible() if self._starts else None
+
+    def direct_probe(self) -> DirectProbe | None:
+        return self._compiled.probe(self._probed) if self._compiled else None
+
+    def begin_loop(self, size: int) -> CompiledLoop | None:
+        """A stand-in for the gate in compiled code, if nothing needs to see each batch."""
+        if not self._compiled or self._observing or self._plan.reports_each_batch:
+            return None
+        if self._starts and self._starts.pending:
+            return None
+        return self.tracker.begin_loop(self._compiled.address, self.tolerance, size)
+
+    def end_loop(self, loop: CompiledLoop, last: Population) -> None:
+        """Take over what the loop has counted, and then the batch at which it stopped."""
+        self.tracker.end_loop(loop)
+        broken = measure(last.objective, last.g, last.h, last.tolerance, last.violation)
+        self.tracker.add(last.x, None, last, broken)
+        self._after_batch()
+
+    def result(self, note: str | None = None) -> Result:
+        """End a run that raised no error. `note` says why it ended before its budget."""
+        probes = self._probed.item()
+        self._line.finish(self.tracker.evaluations, probes)
+        warnings = [each for observer in self._observers for each in observer.warnings()]
+        warnings += self._keep_best_of_earlier_attempts()
+        self.tracker.finish()
+        return result_of(self._plan.problem, self.tracker, probes, note, warnings)
+
+    def close(self) -> None:
+        self._line.close()
+
+    def _send(self, x: Matrix, points: Matrix) -> Population:
+        """Evaluate the problem's `points`, which the method knows as `x`."""
+        parts, start = [], 0
+        for batch in self._line.evaluate(points):
+            rows = slice(start, start := start + len(batch.f))
+            parts.append(self._receive(x[rows], points[rows], batch))
+        if self._plan.problem.on_error != "raise":
+            self._learn_constraint_counts()
+            parts = [_with_columns(each, self._line.counts or (0, 0)) for each in parts]
+        return reduce(Population.join, parts)
+
+    def _receive(self, x: Matrix, points: Matrix, batch: Batch) -> Population:
+        population, broken = self._judge.population(x, points, batch)
+        self.tracker.add(points, batch, population, broken)
+        if self._observing:
+            for observer in self._observing:
+                observer.observe(points, batch, population)
+            self._observing = [each for each in self._observing if not each.is_done]
+        self._after_batch()
+        return population
+
+    def _after_batch(self) -> None:
+        tracker = self.tracker
+        if self._plan.on_progress:
+            self._plan.on_progress(tracker)
+        if tracker.evaluations >= tracker.last_evaluation:
+            raise RunOver
+
+    def _learn_constraint_counts(self) -> None:
+        """While every point has raised, the numbers of constraints are unknown. Try random ones."""
+        rng, space = None, self.space
+        while self._plan.problem.on_error != "raise" and self._line.counts is None:
+            rng = rng or np.random.default_rng([self._plan.seed, self.tracker.evaluations])
+            x = rng.uniform(space.lower, space.upper, (1, space.dimension))
+            (batch,) = self._line.evaluate(points := self.coordinates.points(x))
+            self._receive(x, points, batch)
+
+    def _keep_best_of_earlier_attempts(self) -> list[str]:
+        """If an earlier attempt evaluated other points than this one, its best counts too."""
+        replay = self._line.replay
+        if replay is None or replay.diverged_at is None:
+            return []
+        if unused := replay.unused():
+            points = np.array([each.x for each in unused])
+            batch = self._line.batch_of([each.evaluation for each in unused])
+            population, _ = self._judge.population(points, points, batch)
+            self.tracker.add_uncounted(points, batch, population)
+        return [
+            f"from evaluation {replay.diverged_at:,} this attempt asked for other points than its "
+            "journal held, as may happen on another processor or under another release. It paid "
+            "for those, and its result is the best of both."
+        ]
+
+
+def _with_columns(points: Population, counts: tuple[int, int]) -> Population:
+    """Points that failed before the numbers of constraints were known get columns of NaN."""
+    if (points.g.shape[1], points.h.shape[1]) != counts:
+        points.g, points.h = (np.full((len(points), count), np.nan) for count in counts)
+    return points

@@ -1,0 +1,94 @@
+"""What a run found, and how it got there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.algorithms.trackers.checkpoints import Checkpoint
+from feasilab.problems import Problem
+from feasilab.problems.accuracy import DEFAULT_ACCURACY
+from feasilab.problems.arrays import Vector
+from feasilab.problems.errors import brief
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best point of a run: feasible first, then by objective, else by violation."""
+
+    x: Vector
+    f: float
+    """The objective, in the problem's own sign."""
+    violation: float
+    g: Vector
+    h: Vector
+    error: float | None
+    """How much worse `f` is than the best-known value, if there is one."""
+    evaluations: int
+    constraint_evaluations: int
+    """Points at which only the constraints were evaluated. They are not charged to the budget."""
+    evaluations_to_feasible: int | None
+    evaluations_to_target: dict[float, int]
+    """The first feasible evaluation within each error reached: by default, 1e2 to 1e-8."""
+    curve: np.recarray[Any, Any]
+    """Rows of evaluations, best_f, violation, feasible_ratio and diversity."""
+    checkpoints: list[Checkpoint]
+    """At 5,000, 50,000 and 500,000 evaluations, as far as the run went, and at its end."""
+    note: str | None = None
+    """Why the method gave up before the budget was spent, if it did."""
+    accuracy: float = DEFAULT_ACCURACY
+    outputs: dict[str, float] = field(default_factory=dict)
+    """The outputs of an outside program, at the best point."""
+    failure: str | None = None
+    """Why the best point has no values, which means that no point has."""
+    warnings: tuple[str, ...] = ()
+    """Why the result may not mean what it seems to."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0
+
+    @property
+    def evaluations_to_success(self) -> int | None:
+        return self.evaluations_to_target.get(self.accuracy)
+
+    @property
+    def success(self) -> bool | None:
+        """Feasible and within `accuracy` of the best-known value. None if none is known."""
+        return None if self.error is None else self.accuracy in self.evaluations_to_target
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(f={self.f!r}, feasible={self.feasible}, violation={self.violation!r}, "
+            f"x={brief(self.x.tolist(), 100)}, evaluations={self.evaluations})"
+        )
+
+
+def result_of(
+    problem: Problem, tracker: BestTracker, probes: int, note: str | None, warnings: Sequence[str]
+) -> Result:
+    """The result of a run whose tracker has finished."""
+    best, evaluation = tracker.checkpoints[-1], tracker.best_evaluation()
+    names = problem.evaluator.outputs
+    outputs = evaluation.outputs.tolist() or [np.nan] * len(names)
+    return Result(
+        x=best.x,
+        f=best.f,
+        violation=best.violation,
+        g=best.g,
+        h=best.h,
+        error=tracker.error,
+        evaluations=tracker.evaluations,
+        constraint_evaluations=probes,
+        evaluations_to_feasible=tracker.first_feasible,
+        evaluations_to_target=tracker.reached,
+        curve=tracker.curve.rows(),
+        checkpoints=tracker.checkpoints,
+        note=note,
+        accuracy=problem.accuracy,
+        outputs=dict(zip(names, outputs, strict=True)),
+        failure=evaluation.failure,
+        warnings=tuple(warnings),
+    )

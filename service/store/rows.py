@@ -1,0 +1,51 @@
+"""What a run's process sends to be stored, as plain data. A value that is not finite is None."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class JournalRow(NamedTuple):
+    """The columns of `evaluations` that a later attempt needs to answer a point again."""
+
+    format: int
+    probe: bool
+    number: int
+    floats: bytes
+    failure: str | None
+    seconds: float
+    waited: float | None
+
+
+class Truncation(NamedTuple):
+    """An order to delete a journal's probes, or its evaluations, with numbers above `last_kept`."""
+
+    probe: bool
+    last_kept: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunUpdate:
+    """What has happened in a run under way since its last update."""
+
+    progress: dict[str, Any] | None = None
+    """Columns of `best_so_far`: how far the run has come, and its best point if that changed."""
+    rows: Sequence[dict[str, Any]] = ()
+    """New rows of `evaluations`, without the run's id."""
+    gapless: int | None = None
+    """The journal now holds every evaluation up to this number. None if that has not changed."""
+    truncation: Truncation | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResultRows:
+    """A finished run's result."""
+
+    summary: dict[str, Any]
+    """Columns of `results`."""
+    details: dict[str, Any]
+    """Columns of `result_details`."""
+    curve: list[tuple[Any, ...]] = field(default_factory=list)
+    """Rows of `curve_points`, without the run's id."""
+    environment: dict[str, str] | None = None
+    """A row of `environments`."""

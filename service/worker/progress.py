@@ -1,0 +1,82 @@
+"""Tells the worker how far a run has come, and of its best point so far."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Vector
+from feasilab.problems.evaluators.base import Evaluation
+from feasilab.problems.feasibility_order import sort_key
+from feasilab.service.store.rows import RunUpdate
+from feasilab.service.studies.json_text import to_json
+from feasilab.service.worker.result_rows import described, finite
+
+PROGRESS_SECONDS = 0.5
+
+
+class ProgressReporter:
+    """A journalled run reports with each entry. Any other run reports now and then."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        judge: Judge,
+        budget: int,
+        send: Callable[[RunUpdate], None],
+        clock: Callable[[], float],
+    ) -> None:
+        self.is_journalled = False
+        self.evaluations_before = 0
+        """Those of earlier attempts, which say nothing of this attempt's pace."""
+        self._problem, self._judge, self._budget = problem, judge, budget
+        self._send, self._clock = send, clock
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._tracker: BestTracker | None = None
+        self._best_key: tuple[float, float] | None = None
+        self._unreported: tuple[Vector, Evaluation] | None = None
+        """The best point, if no report has given it yet."""
+        self._began = clock()
+        self._due = time.monotonic() + PROGRESS_SECONDS
+
+    def after_batch(self, tracker: BestTracker) -> None:
+        self._tracker = tracker
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + PROGRESS_SECONDS
+            self.send_unless_journalled()
+
+    def send_unless_journalled(self) -> None:
+        if self._tracker and not self.is_journalled:
+            self.consider_tracker()
+            self._send(RunUpdate(progress=self.report(self._tracker.evaluations)))
+
+    def consider(self, x: Vector, evaluation: Evaluation, violation: float | None) -> None:
+        """Give this point in the next report, if it is the best of this attempt."""
+        key = sort_key(violation, None if violation is None else self._sign * evaluation.f)
+        if self._best_key is None or key < self._best_key:
+            self._best_key, self._unreported = key, (x, evaluation)
+
+    def consider_tracker(self) -> None:
+        if tracker := self._tracker:
+            self.consider(tracker.best_x, tracker.best_evaluation(), finite(tracker.best_violation))
+
+    def report(self, evaluations: int) -> dict[str, Any]:
+        """Columns of `best_so_far`."""
+        made, left = evaluations - self.evaluations_before, max(self._budget - evaluations, 0)
+        seconds = (self._clock() - self._began) * left / made if made > 0 else None
+        columns: dict[str, Any] = {"evaluations": evaluations, "seconds_left": seconds}
+        if self._unreported:
+            (x, evaluation), self._unreported = self._unreported, None
+            violation, cost = self._best_key or (math.inf, math.inf)
+            point = described(self._problem, self._judge, x, evaluation, may_pay=False)
+            columns |= {
+                "best_f": finite(self._sign * cost),
+                "cost": finite(cost),
+                "violation": finite(violation),
+                "best_x": to_json(x.tolist()),
+                "point": to_json(point),
+            }
+        return columns

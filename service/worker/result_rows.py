@@ -1,0 +1,115 @@
+"""A result as the rows that are stored."""
+
+import json
+import math
+import platform
+import socket
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import llvmlite.binding
+import numpy as np
+
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.run.result import Result
+from feasilab.algorithms.trackers.checkpoints import Checkpoint
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Vector
+from feasilab.problems.evaluators.base import Evaluation
+from feasilab.service.passwords import storable
+from feasilab.service.store.rows import ResultRows
+from feasilab.service.studies.json_text import digest, to_json
+
+LIBRARIES = ("numpy", "numba", "llvmlite", "scipy")
+
+
+def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) -> ResultRows:
+    outputs = np.array([*result.outputs.values()])
+    best = Evaluation(f=result.f, g=result.g, h=result.h, outputs=outputs, failure=result.failure)
+    summary = {
+        "feasible": bool(result.feasible),
+        "best_f": finite(result.f),
+        "violation": finite(result.violation),
+        "error": None if result.error is None else finite(result.error),
+        "success": result.success,
+        "evaluations": result.evaluations,
+        "constraint_evaluations": result.constraint_evaluations,
+        "evaluations_to_feasible": result.evaluations_to_feasible,
+        "evaluations_to_success": result.evaluations_to_success,
+        "targets": to_json(list(result.evaluations_to_target.values())),
+        "seconds": seconds,
+        "warnings": to_json([*map(storable, result.warnings)]) if result.warnings else None,
+    }
+    details = {
+        "best_x": to_json(result.x.tolist()),
+        "checkpoints": to_json([_checkpoint(each) for each in result.checkpoints]),
+        "point": to_json(described(problem, judge, result.x, best, may_pay=True)),
+        "note": result.note and storable(result.note),
+    }
+    curve = [
+        row if math.isfinite(sum(row)) else (row[0], *map(finite, row[1:]))
+        for row in result.curve.tolist()
+    ]
+    return ResultRows(summary=summary, details=details, curve=curve, environment=_environment())
+
+
+def described(
+    problem: Problem, judge: Judge, x: Vector, point: Evaluation, may_pay: bool
+) -> dict[str, Any]:
+    """`Problem.describe`, with each equality's tolerance and the folder that was kept.
+
+    Only another call shows a Python problem's soft constraints, and that needs `may_pay`.
+    """
+    evaluator, traits = problem.evaluator, problem.evaluator.traits
+    is_free = traits.cheap or traits.has_outputs or not problem.has_soft_constraints
+    if point.failure or not (may_pay or is_free):
+        empty: dict[str, Any] = {
+            "terms": {},
+            "f": finite(point.f),
+            "objective": finite(point.f),
+            "constraints": [],
+        }
+        return {"variables": problem.box.named(x), **empty}
+    outputs = dict(zip(evaluator.outputs, point.outputs.tolist(), strict=False))
+    found = problem.describe(x, point[:3], outputs)
+    if len(point.h):
+        hard = (
+            row for row in found["constraints"] if row["kind"] == "equality" and not row["weight"]
+        )
+        for row, own in zip(hard, judge.tolerances(x, point), strict=True):
+            row["tolerance"] = finite(own)
+    folder = evaluator.folder_of_best(x)
+    return found | ({"folder": str(folder)} if folder else {})
+
+
+def _checkpoint(point: Checkpoint) -> dict[str, Any]:
+    return {
+        "evaluations": point.evaluations,
+        "x": point.x.tolist(),
+        "f": finite(point.f),
+        "violation": finite(point.violation),
+        "g": [finite(value) for value in point.g.tolist()],
+        "h": [finite(value) for value in point.h.tolist()],
+    }
+
+
+def finite(value: float) -> float | None:
+    # Adding 0.0 turns -0.0 into 0.0, as SQLite would and PostgreSQL would not.
+    return float(value) + 0.0 if math.isfinite(value) else None
+
+
+@cache
+def _environment() -> dict[str, str]:
+    libraries = {
+        "python": platform.python_version(),
+        **{name: metadata.version(name) for name in LIBRARIES},
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": llvmlite.binding.get_host_cpu_name(),
+    }
+    facts = {
+        "host": socket.gethostname(),
+        "version": metadata.version("feasilab"),
+        "libraries": json.dumps(libraries),
+    }
+    return {"id": digest(facts), **facts}
