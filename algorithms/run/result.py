@@ -45,6 +45,12 @@ class Result:
     """Why the best point has no values, which means that no point has."""
     warnings: tuple[str, ...] = ()
     """Why the result may not mean what it seems to."""
+    failures: dict[str, int] = field(default_factory=dict)
+    """How many evaluations failed for each reason, or gave a value that is not finite."""
+
+    @property
+    def failed_evaluations(self) -> int:
+        return sum(self.failures.values())
 
     @property
     def feasible(self) -> bool:
@@ -91,4 +97,5 @@ def result_of(
         outputs=dict(zip(names, outputs, strict=True)),
         failure=evaluation.failure,
         warnings=tuple(warnings),
+        failures=tracker.failures,
     )

@@ -11,6 +11,7 @@ from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.kernels.feasibility_order import first_best, is_better
 from feasilab.algorithms.trackers.checkpoints import CHECKPOINTS, Checkpoint, Progress
 from feasilab.algorithms.trackers.curve import Curve, Shape, shape_of
+from feasilab.algorithms.trackers.failures import FailureCounts
 from feasilab.problems import Problem
 from feasilab.problems.accuracy import error_targets
 from feasilab.problems.arrays import Matrix, Vector
@@ -43,6 +44,7 @@ class BestTracker:
         self.population: tuple[Population, Space] | None = None
         """The engine's population, which the curve describes. Until there is one, the batch is."""
         self.last_batch: Population | None = None
+        self._failures = FailureCounts()
         self._best_evaluation: Evaluation | None = None
         self._sign = -1.0 if problem.maximize else 1.0
         self._best_known = None if problem.best_known is None else self._sign * problem.best_known
@@ -53,6 +55,11 @@ class BestTracker:
     @property
     def error(self) -> float | None:
         return None if self._best_known is None else self.best_f - self._best_known
+
+    @property
+    def failures(self) -> dict[str, int]:
+        """The `broken` evaluations by reason."""
+        return self._failures.by_reason(self.broken)
 
     def add(
         self,
@@ -69,15 +76,21 @@ class BestTracker:
         """
         if row is None:
             row = self._improving_row(population)
-        self.broken += broken
-        after = self.evaluations + len(points)
-        is_uneventful = self.evaluations < after < self.curve.next_at and after < self._budget
+        before, after = self.evaluations, self.evaluations + len(points)
+        is_uneventful = before < after < self.curve.next_at and after < self._budget
         if is_uneventful and (row < 0 or not self._reaches_target(population, row)):
             self.evaluations, self.last_batch = after, population
             if row >= 0:
                 self._keep(points, batch, population, row)
         else:
             self._add_in_steps(points, batch, population)
+        if broken:
+            counted = self.evaluations - before  # a success may end the run within the batch
+            if counted < len(points):
+                broken = int(np.isinf(population.violation[:counted]).sum())
+            self.broken += broken
+            if batch and batch.evaluations:
+                self._failures.add(e.failure for e in batch.evaluations[:counted] if e.failure)
 
     def add_uncounted(self, points: Matrix, batch: Batch, population: Population) -> None:
         """Keep the best of these points if it is better, at no charge to the budget."""

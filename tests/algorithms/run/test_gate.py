@@ -202,3 +202,25 @@ def test_stop_on_success_spares_a_simulator_the_rest_of_the_batch():
     with pytest.raises(RunOver):
         gate_of(problem, 10, stop_on_success=True).evaluate(np.array([[3.0], [0.0], [1.0]]))
     assert seen == [[3], [0]]
+
+
+def test_failures_are_counted_by_their_kind_of_reason():
+    def model(x):
+        if x[0] < 3:
+            raise ValueError(f"no mesh at {x[0]}")
+        return 1 / int(x[0] != 3) * (NAN if x[0] in (4, 5) else 1)
+
+    gate = gate_of(Problem("p", [(0, 9)], model, on_error="infeasible"), 10)
+    gate.evaluate(np.arange(8.0)[:, None])
+    result = gate.result()
+    assert result.failed_evaluations == 6
+    assert list(result.failures.items()) == [
+        ("ValueError: no mesh at 0.0", 3),
+        ("the objective or a constraint is NaN or infinite", 2),
+        ("ZeroDivisionError: division by zero", 1),
+    ]
+
+
+def test_failures_after_the_success_that_ended_a_run_do_not_count():
+    result = walk([(NAN, 0), (0, 0), (NAN, 0)], stop_on_success=True, best_known=0)
+    assert (result.evaluations, result.failed_evaluations) == (2, 1)
