@@ -3,25 +3,18 @@
 After raising a `revision`, or adding a part: PYTHONPATH=tests .venv/bin/python -m support.digests
 """
 
-import hashlib
 import json
 import sys
 from pathlib import Path
 
 import numpy as np
 
-from feasilab.algorithms import solve
 from feasilab.algorithms.methods.catalogue import catalogue
-from feasilab.problems import InputError, get_problem, problem_names
+from feasilab.problems import get_problem, problem_names
+from support.run_digests import digest, run_digest
 
 FILE = Path(__file__).parents[1] / "digests.json"
-# Between them: inequalities, equalities, linear constraints and stepped variables.
-PROBLEMS = ("g07", "g11", "pressure-vessel")
 BUDGET, SLOW_BUDGET = 1500, 40
-
-
-def digest(value):
-    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:12]
 
 
 def parts():
@@ -68,22 +61,20 @@ def _problem(name):
     return {"revision": problem.code_revision, "values": [float(f"{v:.12g}") for v in values]}
 
 
-def _method(kind, name):
+def methods_of(part: str) -> dict[str, int]:
+    """The methods whose runs stand for an engine or a handler, each with its budget."""
+    kind, name = part.split(":")
+    if kind == "handler":
+        return {f"de+{name}": BUDGET}
     known = catalogue()
-    part = getattr(known, f"{kind}s")[name]
-    methods = [f"{name}+feasibility"] if kind == "engine" else [f"de+{name}"]
-    if kind == "engine":
-        methods += [preset for preset, each in sorted(known.presets.items()) if each.engine == name]
-    runs, budget = {}, SLOW_BUDGET if kind == "engine" and part.slow else BUDGET
-    for method in methods:
-        found = []
-        for problem in PROBLEMS:
-            try:
-                result = solve(problem, method, budget=budget)
-            except InputError:  # a pair that is refused
-                continue
-            found.append([result.x.tolist(), result.curve.tolist()])
-        runs[method] = digest(found)
+    presets = [preset for preset, each in sorted(known.presets.items()) if each.engine == name]
+    budget = SLOW_BUDGET if known.engines[name].slow else BUDGET
+    return dict.fromkeys([f"{name}+feasibility", *presets], budget)
+
+
+def _method(kind, name):
+    part = getattr(catalogue(), f"{kind}s")[name]
+    runs = {method: run_digest(method, n) for method, n in methods_of(f"{kind}:{name}").items()}
     defaults = part.validate({})
     identity = {k: v for k, v in defaults.items() if k not in part.neutral(defaults)}
     return {"revision": part.revision, "settings": digest(identity), "runs": runs}
@@ -96,6 +87,8 @@ def stored():
 def renew(only):
     held = stored() if FILE.exists() else {}
     chosen = [part for part in parts() if not only or part in only]
+    if held.get("arithmetic") != arithmetic():  # the file holds the runs of one machine alone
+        chosen += [part for part in parts() if "runs" in held.get(part, ()) and part not in chosen]
     held |= {"arithmetic": arithmetic(), **{part: measure(part) for part in chosen}}
     lines = (
         f"{json.dumps(key)}: {json.dumps(held[key])}"
