@@ -1,6 +1,6 @@
 """Direct writes to an MLflow store that is a SQLite file, as the embedded one is.
 
-MLflow's client takes six transactions and some 30 times the CPU for a run (benchmarks/tracking.py).
+MLflow's client takes six transactions and some 30 times the CPU for a run (see docs/speed.md).
 So on a schema that is known here, finished runs are inserted in bulk, as the rows that the client
 would have made. A test compares the two. Any other schema is written through the client.
 """

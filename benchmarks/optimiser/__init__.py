@@ -1,0 +1,1 @@
+"""How fast are the methods and the problems, with no service around them?"""

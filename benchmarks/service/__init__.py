@@ -1,0 +1,1 @@
+"""How fast and how lean are the commands, the queue, the journal and the publisher?"""
