@@ -5,8 +5,13 @@ import re
 NOT_FINITE = "the objective or a constraint is NaN or infinite"
 
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(?:[eE][-+]?\d+)?")
+_TELLING_START = re.compile(r'the program exited with code \d+|output "[^"]*"')
 
 
 def failure_kind(reason: str) -> str:
-    """The same text for all reasons that differ only in their numbers."""
-    return _NUMBER.sub("#", reason)
+    """The same text for all reasons that differ only in their numbers.
+
+    An exit code, and a digit in an output's name, do tell two reasons apart.
+    """
+    start = found[0] if (found := _TELLING_START.match(reason)) else ""
+    return start + _NUMBER.sub("#", reason[len(start) :])
