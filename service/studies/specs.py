@@ -1,7 +1,7 @@
 """What a run is: the spec that the queue stores."""
 
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -51,6 +51,8 @@ class Spec:
 
     revisions: dict[str, int] = field(default_factory=dict)
     """Of our code for the "engine", the "handler" and the "problem", where above the first."""
+    begun_under: dict[str, int] = field(default_factory=dict)
+    """Of the parts that were revised after the run's journal was begun, their revisions then."""
     neutral: list[str] = field(default_factory=list)
     """Settings that a later release added, at the default that keeps the old behaviour."""
     accuracy: float | None = None
@@ -68,7 +70,7 @@ class Spec:
         identity = {name: getattr(self, name) for name in (*named, "stop_on_success")}
         # The fingerprint stands for the definition, however that was spelt.
         identity |= {"settings": self._telling_settings, "definition": None}
-        later = {"revisions": self.revisions, "start": self.start}
+        later = {"revisions": self.revisions, "start": self.start, "begun": self.begun_under}
         return digest(identity | {name: value for name, value in later.items() if value})
 
     @property
@@ -96,12 +98,24 @@ class Spec:
     def revision_of(self, kind: str) -> int:
         return self.revisions.get(kind, 1)
 
+    def with_journal_of(self, old: "Spec") -> "Spec":
+        """This spec, for a run that replays what it paid for under an `old` one.
+
+        Its result is partly of each revision, so it may be pooled with neither.
+        """
+        revised = [kind for kind in REVISED if self.revision_of(kind) != old.revision_of(kind)]
+        revised += ["problem"] * (self.fingerprint != old.fingerprint)
+        then = {kind: old.revision_of(kind) for kind in revised}
+        return replace(self, begun_under=then | old.begun_under)
+
     @property
     def _telling_settings(self) -> dict[str, Any]:
         return {name: value for name, value in self.settings.items() if name not in self.neutral}
 
     def _raised(self, *kinds: str) -> list[Any]:
-        return [[kind, self.revisions[kind]] for kind in kinds if kind in self.revisions]
+        now = [[kind, self.revisions[kind]] for kind in kinds if kind in self.revisions]
+        then = self.begun_under
+        return now + [[f"{kind} begun", then[kind]] for kind in kinds if kind in then]
 
     def dumps(self) -> str:
         values = {each.name: getattr(self, each.name) for each in fields(self)}

@@ -24,12 +24,14 @@ from feasilab.service.store.attempts import Claim
 from feasilab.service.store.rows import ResultRows, RunUpdate
 from feasilab.service.studies.plan import spec_of
 from feasilab.service.studies.specs import NEWER_RELEASE, REVISED, Group, NewerFormat, Spec
+from feasilab.service.words import listing
 from feasilab.service.worker.journal import WorkerJournal
 from feasilab.service.worker.progress import ProgressReporter
 from feasilab.service.worker.result_rows import result_rows
 from feasilab.service.worker.runner import Setup
 
 SPECS_KEPT = 32
+_OF_A_RELEASE = ("revisions", "fingerprint", "begun_under")
 
 
 class Lacking(Exception):
@@ -57,7 +59,7 @@ class Executor:
             raise Lacking(f"{NEWER_RELEASE}, which stored {error.unknown}") from None
 
     def _execute(self, claim: Claim, send: Callable[[RunUpdate], None]) -> ResultRows:
-        spec, problem, method = self._prepared(claim.spec)
+        spec, problem, method = self._prepared(claim.spec, bool(claim.journal))
         judge, folders = Judge(problem, method.settings["tolerance"]), self._setup.folders
         if problem.evaluator.traits.keeps_folders:
             problem.evaluator.work_in(Path(folders, str(claim.run_id)) if folders else None)
@@ -82,10 +84,12 @@ class Executor:
         except BaseException:
             progress.send_unless_journalled()
             raise
+        if spec.begun_under:
+            result = replace(result, warnings=(*result.warnings, _begun_earlier(spec)))
         seconds_before = sum(row.seconds for row in claim.journal)
         return result_rows(problem, judge, result, self._clock() - began + seconds_before)
 
-    def _prepare(self, text: str) -> tuple[Spec, Problem, Method]:
+    def _prepare(self, text: str, has_journal: bool) -> tuple[Spec, Problem, Method]:
         spec = Spec.loads(text)
         if lacking := spec.needs.items() - self._parcels.keys() - plugins.available().items():
             raise Lacking(own_code.describe(lacking))
@@ -107,7 +111,8 @@ class Executor:
         present = replace(present, start=spec.start)
         if any(spec.revision_of(kind) > present.revision_of(kind) for kind in REVISED):
             raise Lacking(f"{NEWER_RELEASE}, with revision {spec.revision}")
-        if (present.revisions, present.fingerprint) != (spec.revisions, spec.fingerprint):
+        due = present.with_journal_of(spec) if has_journal else present
+        if any(getattr(due, name) != getattr(spec, name) for name in _OF_A_RELEASE):
             raise Outdated(
                 Group(
                     spec=present,
@@ -118,6 +123,14 @@ class Executor:
                 )
             )
         return spec, problem, method
+
+
+def _begun_earlier(spec: Spec) -> str:
+    doubt = " That revision may have misread values, so check the best point."
+    return (
+        f"its journal was begun under an older revision of its {listing(spec.begun_under)}, and "
+        "was replayed as it is. So the run is pooled with neither older runs nor newer ones."
+    ) + doubt * ("problem" in spec.begun_under)
 
 
 def _method(spec: Spec, sent: list[Any]) -> Method:

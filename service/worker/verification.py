@@ -4,6 +4,7 @@ import json
 import logging
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -75,6 +76,7 @@ def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
         raise InputError(f"run {claim.run_id} needs {outcome.detail}. Name its file with --plugin.")
     if outcome.present:
         then, now = Spec.loads(claim.spec), outcome.present.spec
+        then = replace(then, revisions=then.revisions | then.begun_under)
         changes = (
             listing(
                 f'{kind} "{getattr(now, kind)}" from {then.revision_of(kind)} to '
