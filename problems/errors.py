@@ -45,11 +45,11 @@ class EvaluationError(FeasilabError):
 
 
 class Hopeless(EvaluationError):
-    """An outside program fails at every point. Only `private` may name its command."""
+    """A run on an outside program cannot usefully go on. Only `private` may name its command."""
 
-    def __init__(self, public: str, private: str) -> None:
+    def __init__(self, public: str, private: str = "") -> None:
         super().__init__(public, private)
         self.public, self.private = public, private
 
     def __str__(self) -> str:
-        return f"{self.public}\n{self.private}"
+        return f"{self.public}\n{self.private}".rstrip()

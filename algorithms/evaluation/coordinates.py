@@ -17,13 +17,21 @@ class Coordinates:
     Texts are put in an order that is drawn from the seed, whatever order they were listed in.
     """
 
-    def __init__(self, problem: Problem, seed: int, starts: int) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        starts: int,
+        rounding: Callable[[Matrix], Matrix] | None = None,
+    ) -> None:
+        """`rounding` moves the problem's points to those that its model can be given."""
+        self._rounding = rounding
         self.space = space_of(problem, starts)
         self._box = box = problem.box
         self._seed = seed
         # `Space.snap` is exact only on a linear scale with a step that is a binary fraction.
         self._grids = {j: g for j, g in box.grids.items() if not g.is_binary or j in box.log}
-        self.are_plain = not (box.grids or box.log or box.choices)
+        self.are_plain = not (box.grids or box.log or box.choices or rounding)
 
     def points(self, x: Matrix) -> Matrix:
         """The problem's points for rows of `space`, which lie inside it. This may be `x` itself."""
@@ -40,7 +48,10 @@ class Coordinates:
             points[:, j] = grid.nearest(points[:, j]).clip(box.lower[j], box.upper[j])
         for j, options in self._choices.items():
             points[:, j] = options[points[:, j].astype(np.int64)]
-        return points
+        return self.rounded(points)
+
+    def rounded(self, points: Matrix) -> Matrix:
+        return self._rounding(points) if self._rounding else points
 
     def rows(self, points: Matrix) -> Matrix:
         """The inverse of `points`."""

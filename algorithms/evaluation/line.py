@@ -72,6 +72,19 @@ class Line:
         """What earlier attempts evaluated, if the run has a journal."""
         return self._journals["evaluation"].replay if self._journals else None
 
+    @property
+    def rounding(self) -> Callable[[Matrix], Matrix] | None:
+        """The model's. It spares a point that a release with no rounding has journalled."""
+        if (rounding := self._model.rounding) is None:
+            return None
+
+        def unless_paid_for(points: Matrix) -> Matrix:
+            logs = [each.replay for each in self._journals.values()]
+            is_paid_for = np.array([any(log.holds(x) for log in logs) for x in points], bool)
+            return np.where(is_paid_for[:, None], points, rounding(points))
+
+        return unless_paid_for
+
     def evaluate(self, points: Matrix) -> Iterable[Batch]:
         """The values in order: all at once, or one at a time if that may spare the rest."""
         if self.is_empty or self._may_skip("evaluation"):

@@ -38,6 +38,9 @@ class ReplayLog:
     def has_unused(self) -> bool:
         return bool(self._unused)
 
+    def holds(self, x: Vector) -> bool:
+        return x.tobytes() in self._unused
+
     def look_up(self, x: Vector) -> Entry | int:
         """The entry for the next point, or else the number that its new entry will have."""
         self._requests += 1

@@ -16,9 +16,11 @@ from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.run.starts import Starts
 from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.algorithms.trackers.change_check import ChangeCheck
 from feasilab.algorithms.trackers.folders import FolderKeeper
 from feasilab.algorithms.trackers.observer import Observer
 from feasilab.algorithms.trackers.scale_check import ScaleCheck
+from feasilab.algorithms.trackers.unit_check import UnitCheck
 from feasilab.problems.arrays import Matrix, Vector
 
 
@@ -34,14 +36,17 @@ class Gate:
         self._start_points = problem.starts if plan.starts is None else plan.starts
         self._starts: Starts | None = None
         self.budget, self.tolerance = plan.budget, plan.tolerance
-        self.coordinates = Coordinates(problem, plan.seed, len(self._start_points))
-        self.space = self.coordinates.space
         self._line = Line(problem, plan.execution, may_end_early=plan.stop_on_success)
+        starts = len(self._start_points)
+        self.coordinates = Coordinates(problem, plan.seed, starts, self._line.rounding)
+        self.space = self.coordinates.space
         self._judge = Judge(problem, self.tolerance)
         self.tracker = BestTracker(problem, self.space, plan.budget, plan.stop_on_success)
         self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance)]
         if problem.evaluator.traits.keeps_folders:
             self._observers.append(FolderKeeper(problem.evaluator, self.tracker))
+        if problem.evaluator.traits.has_outputs:
+            self._observers += [UnitCheck(problem), ChangeCheck(problem)]
         self._observing = [each for each in self._observers if not each.is_done]
         self._probed = np.zeros(1, np.int64)  # an array, so that compiled code can add to it
         self._compiled: CompiledLine | None = None
@@ -86,9 +91,10 @@ class Gate:
         return g.shape[1], h.shape[1]
 
     def evaluate_starts(self) -> None:
-        """Evaluate the user's starts, exactly as they were given."""
+        """Evaluate the user's starts, exactly as they were given, but for a model's rounding."""
         if len(points := self._start_points[: self.budget]):
-            self._starts = Starts(self._send(self.coordinates.rows(points), points), self.space)
+            x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
+            self._starts = Starts(self._send(x, points), self.space)
 
     def place_starts(self, x: Matrix) -> None:
         """Put starts in the first rows of `x`. If those rows are evaluated next, that is free."""

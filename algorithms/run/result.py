@@ -47,6 +47,8 @@ class Result:
     """Why the result may not mean what it seems to."""
     failures: dict[str, int] = field(default_factory=dict)
     """How many evaluations failed for each reason, or gave a value that is not finite."""
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit that followed each of the `outputs`, if one did. It is never converted."""
 
     @property
     def failed_evaluations(self) -> int:
@@ -98,4 +100,5 @@ def result_of(
         failure=evaluation.failure,
         warnings=tuple(warnings),
         failures=tracker.failures,
+        units={name: unit for name, unit in zip(names, evaluation.units, strict=False) if unit},
     )

@@ -5,16 +5,17 @@ import selectors
 import signal
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from feasilab.problems.commands.guard import Guard
+from feasilab.problems.commands.guard import STARTING, CallGuard
 from feasilab.problems.commands.printed import Scanner
 
 KEPT_BYTES = 1 << 16
 POLL_SECONDS = 0.05
 CANNOT_START = "the program cannot be started"
+EXITED = "the program exited with code"
 
 
 class Transcript:
@@ -46,22 +47,28 @@ def call(
     arguments: Sequence[str],
     folder: Path,
     seconds: float | None,
-    guard: Guard,
+    exit_codes: Collection[int],
+    guard: CallGuard,
     readers: Sequence[Scanner],
 ) -> Call:
-    """When this returns, the program and all that it started in its group have ended."""
+    """When this returns, the program and all that it started have ended.
+
+    Only a daemon is left, and only by a program that ended in time.
+    """
     try:
-        process = subprocess.Popen(
-            arguments,
-            cwd=folder,
-            env={**os.environ, "PWD": str(folder)},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            process_group=guard.group,
-        )
+        with STARTING:
+            process = subprocess.Popen(
+                arguments,
+                cwd=folder,
+                env={**os.environ, "PWD": str(folder), guard.mark: "1"},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                process_group=guard.group,
+            )
     except OSError as error:
         return Call(f"{CANNOT_START}: {error.strerror}")
+    in_time = False
     stdout, stderr = Transcript(), Transcript()
     with process, selectors.DefaultSelector() as streams:
         try:
@@ -69,13 +76,15 @@ def call(
             streams.register(process.stderr, selectors.EVENT_READ, [stderr])  # type: ignore[arg-type]
             in_time = _follow(process, streams, seconds)
         finally:
-            guard.kill()
+            guard.kill_all(spare_daemons=in_time)
             process.kill()
-        # What has left the group may hold the pipes open for ever, so only what is there is read.
+        # A daemon may hold the pipes open for ever, so only what is there is read.
         for _ in range(100):
             if not _read(streams, 0):
                 break
-    failure = _ending(process.returncode) if in_time else f"timed out after {seconds:g} s"
+    failure = (
+        _ending(process.returncode, exit_codes) if in_time else f"timed out after {seconds:g} s"
+    )
     return Call(failure, bytes(stdout), bytes(stderr))
 
 
@@ -108,10 +117,10 @@ def _read(streams: selectors.BaseSelector, seconds: float) -> bool:
     return bool(ready)
 
 
-def _ending(code: int) -> str | None:
+def _ending(code: int, good: Collection[int]) -> str | None:
     if code < 0:
         return f"the program was killed by {signal_name(-code)}"
-    return f"the program exited with code {code}" if code else None
+    return None if code in good else f"{EXITED} {code}"
 
 
 def signal_name(number: int) -> str:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from feasilab.problems.commands.inputs import Copied, copies, inside
-from feasilab.problems.commands.printed import DOUBTFUL, NUMBER
-from feasilab.problems.commands.program import Output, Program, Recipe, filling
+from feasilab.problems.commands.outputs import Output
+from feasilab.problems.commands.patterns import Pattern
+from feasilab.problems.commands.program import Program, Recipe, filling
 from feasilab.problems.commands.templates import Filling, Template, TemplateFile
 from feasilab.problems.errors import InputError
 from feasilab.problems.fingerprints import digest
@@ -19,7 +20,9 @@ from feasilab.problems.keys import at, checked_table, field, of_kind
 from feasilab.problems.problem import Problem
 from feasilab.problems.variables.box import Box, finite
 
-OWN_KEYS = ("command", "templates", "files", "outputs", "timeout")
+OWN_KEYS = ("command", "templates", "files", "outputs", "timeout", "exit_codes")
+REVISION = 3
+"""Of every problem that runs a program. It rises when numbers are read or written otherwise."""
 _SHELLS = ("sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish")
 
 
@@ -48,6 +51,8 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
         timeout = None if "timeout" not in table else finite("it", table["timeout"])
         if timeout is not None and timeout <= 0:
             raise InputError("give the seconds that one call may take, more than 0.")
+    with at("exit_codes"):
+        exit_codes = _exit_codes(table.get("exit_codes", 0))
     templates = {}
     for k, each in enumerate(_names(table, "templates")):
         with at("templates", k):
@@ -65,19 +70,24 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
         for target, (k, data, mode) in templates.items():
             with at("templates", k):
                 filled[target] = TemplateFile(data, examples), mode
-        recipe = Recipe(_arguments(command, examples), filled, [*files.values()], outputs, timeout)
+        arguments = _arguments(command, examples)
+        recipe = Recipe(arguments, filled, [*files.values()], outputs, timeout, exit_codes)
         return Program(name, recipe, mathematics, box)
 
     problem = build(name, table, list(outputs), around)
     contents = {target: hashlib.sha256(each[1]).hexdigest() for target, each in templates.items()}
     contents |= {target: each.digest for target, each in files.items()}
     read = [
-        [key, each.file, each.pattern and each.pattern.pattern] for key, each in outputs.items()
+        [key, each.file, each.pattern and each.pattern.identity] for key, each in outputs.items()
     ]
     # A template may hold a named term that no formula uses.
     terms = sorted(table.get("let", {}).items())
     parts = [table["command"], sorted(contents.items()), read, timeout, terms]
+    # A key at its default leaves the digest as it was before there was such a key.
+    parts += [exit_codes] * (exit_codes != [0])
+    parts += [["no unit", key] for key, each in outputs.items() if not each.has_unit]
     problem.fingerprint = digest([problem.fingerprint, *parts])
+    problem.code_revision = REVISION
     return problem
 
 
@@ -126,26 +136,24 @@ def _outputs(given: Any) -> dict[str, Output]:
     for name, entry in given.items():
         with at(name):
             table = checked_table(
-                {"pattern": entry} if isinstance(entry, str) else entry, ("file", "pattern")
+                {"pattern": entry} if isinstance(entry, str) else entry, ("file", "pattern", "unit")
             )
             file, text = field(table, "file", str, ""), field(table, "pattern", str, "")
             if file and inside(file) != os.path.normpath(file):
                 raise InputError("the file must lie in the folder in which the program runs.")
-            outputs[name] = Output(inside(file) if file else None, _pattern(text) if text else None)
+            outputs[name] = Output(
+                file=inside(file) if file else None,
+                pattern=Pattern(text) if text else None,
+                has_unit=field(table, "unit", bool, True),
+            )
     return outputs
 
 
-def _pattern(text: str) -> re.Pattern[str]:
-    """A pattern with no group is what stands before the number."""
-    try:
-        if re.compile(text).groups:
-            return re.compile(text, re.MULTILINE)
-        flags = re.match(r"(\(\?[a-zA-Z]+\))*", text)
-        start = flags.end() if flags else 0
-        number = rf"[\s:=]*(?P<number>(?:{NUMBER})(?:{DOUBTFUL})?)"
-        return re.compile(f"{text[:start]}(?:{text[start:]}){number}", re.MULTILINE)
-    except re.error as error:
-        raise InputError(f"the pattern is no regular expression: {error}.") from None
+def _exit_codes(given: Any) -> list[int]:
+    codes = given if isinstance(given, list) else [given]
+    if not codes or not all(type(each) is int and 0 <= each <= 255 for each in codes):
+        raise InputError("list the codes of a good call, each from 0 to 255, as in [0, 1].")
+    return sorted(set(codes))
 
 
 def _arguments(command: list[str], examples: Filling) -> list[Template]:
@@ -155,7 +163,7 @@ def _arguments(command: list[str], examples: Filling) -> list[Template]:
             arguments.append(Template(word, examples))
             is_script = k > 1 and re.fullmatch(r"-\w*c", command[k - 1])
             in_shell = is_script and any(Path(each).name in _SHELLS for each in command[:k])
-            if in_shell and arguments[-1].names:
+            if in_shell and arguments[-1].formats:
                 raise InputError(
                     "a value never goes into a shell's script. Pass it as a further argument, "
                     'as in ["sh", "-c", "sim \\"$1\\"", "sh", "{{x}}"], or use a template.'

@@ -1,12 +1,14 @@
 """Text with places such as {{width}} or {{width:.6e}}, to be filled in for each point."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from feasilab.problems.commands.printed import encoding_of
 from feasilab.problems.errors import InputError, unknown
 
-_PLACE = re.compile(r"\{\{[ \t]*([^\W\d]\w*)[ \t]*(?::([^{}\n]*))?\}\}")
+PLACE = re.compile(r"\{\{[ \t]*([^\W\d]\w*)[ \t]*(?::([^{}\n]*))?\}\}")
+WIDTH = 20
+"""CalculiX reads this many characters of a number, and drops the rest without a word."""
 
 Filling = Mapping[str, float | int | str]
 
@@ -14,21 +16,19 @@ Filling = Mapping[str, float | int | str]
 class Template:
     def __init__(self, text: str, examples: Filling) -> None:
         """`examples` has a value for each name that may be used."""
-        self._text = text
-        self.names: Collection[str] = {place[1] for place in _PLACE.finditer(text)}
-        for place in _PLACE.finditer(text):
-            line = f"line {text.count(chr(10), 0, place.start()) + 1}: " * ("\n" in text)
-            if place[1] not in examples:
-                raise InputError(f"{line}{place[0]}: {unknown('variable', place[1], examples)}")
+        self.text = text
+        self.formats: dict[str, set[str]] = {}
+        """For each name that has a place, the formats of its places. "" stands for none."""
+        for place in PLACE.finditer(text):
             try:
-                _written(examples[place[1]], place[2])
-            except ValueError:
-                raise InputError(
-                    f"{line}{place[0]}: that is no format for it. Write one such as .6e or 12.5f."
-                ) from None
+                _check(place[1], format_ := (place[2] or "").strip(), examples)
+            except InputError as error:
+                line = f"line {text.count(chr(10), 0, place.start()) + 1}: " * ("\n" in text)
+                raise InputError(f"{line}{place[0]}: {error}") from None
+            self.formats.setdefault(place[1], set()).add(format_)
 
     def filled(self, values: Filling) -> str:
-        return _PLACE.sub(lambda place: _written(values[place[1]], place[2]), self._text)
+        return PLACE.sub(lambda each: written(values[each[1]], (each[2] or "").strip()), self.text)
 
 
 class TemplateFile(Template):
@@ -51,6 +51,26 @@ class TemplateFile(Template):
             raise InputError(f'a template cannot hold "{sign}". Save it as UTF-8.') from None
 
 
-def _written(value: float | int | str, format_: str | None) -> str:
-    """Without a format, a number has every digit that its float holds."""
-    return format(value, format_.strip()) if format_ else str(value)
+def written(value: float | int | str, format_: str = "") -> str:
+    """Unless a format sets its digits, a number has as many as fit in `WIDTH` characters."""
+    if isinstance(value, str) or re.search(r"\.\d|[a-zA-Z%]$", format_):
+        return format(value, format_)
+    fitting, digits = value, 17
+    while len(str(fitting)) > WIDTH:
+        digits -= 1
+        fitting = float(f"{value:.{digits - 1}e}")
+        if abs(fitting) == float("inf"):  # the largest floats would round up and out of range
+            fitting = float(f"{value * (1 - 10.0 ** (1 - digits)):.{digits - 1}e}")
+    return format(fitting, format_)
+
+
+def _check(name: str, format_: str, examples: Filling) -> None:
+    if name not in examples:
+        raise unknown("variable", name, examples)
+    try:
+        # A width of thousands is a slip, and "c" would write a number as a character.
+        if re.search(r"\d{4}|c$", format_):
+            raise ValueError
+        written(examples[name], format_)
+    except (ValueError, OverflowError):
+        raise InputError("that is no format for it. Write one such as .6e or 12.5f.") from None

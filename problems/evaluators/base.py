@@ -29,6 +29,8 @@ class Evaluation(NamedTuple):
     """Why there are no values. Then f is NaN, and g and h are empty."""
     folder: str | None = None
     """Where the program ran, until `Evaluator.tidy` is told."""
+    units: tuple[str, ...] = ()
+    """What followed each output, or "" where nothing did. Empty if that is not known."""
 
     @classmethod
     def failed(cls, reason: str) -> "Evaluation":
@@ -68,6 +70,8 @@ class Evaluator(ABC):
     traits = Traits()
     outputs: tuple[str, ...] = ()
     """The names of its outputs, if it has any."""
+    rounding: Callable[[Matrix], Matrix] | None = None
+    """If it gets its points as text: what moves them to those that the text can hold."""
 
     @abstractmethod
     def batch(self, points: Matrix) -> Values: ...

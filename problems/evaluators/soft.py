@@ -18,6 +18,7 @@ class Softened(Evaluator):
     def __init__(self, inner: Evaluator, weights: Mapping[int, float], maximize: bool) -> None:
         """`weights` is keyed by a constraint's position: the inequalities, then the equalities."""
         self.traits, self.outputs = inner.traits, inner.outputs
+        self.rounding = inner.rounding
         self._inner = inner
         self._weights = weights
         self._sign = -1.0 if maximize else 1.0

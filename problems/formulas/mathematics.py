@@ -47,7 +47,7 @@ class Mathematics:
     ) -> None:
         """`constraints` holds the inequalities first."""
         self._box, self._outputs = box, outputs
-        self._plain, self._constraints = plain, constraints
+        self._plain, self._constraints, self._objective = plain, constraints, objective
         careful = Careful(plain, _on_grids(box))
         self._formula = formula = careful.formula
         self._named = {name: careful.terms[term] for name, term in named.items()}
@@ -117,6 +117,23 @@ class Mathematics:
                 for each in self._formula.reachable([term])
             )
         ]
+
+    def variables_behind_names(self) -> dict[str, set[str]]:
+        """For each variable, and each named term that reads no output, the variables it reads."""
+        return {name: {name} for name in self._box.variables} | {
+            name: self._variables_in(self._formula, [self._named[name]])
+            for name in self.known_beforehand()
+        }
+
+    def variables_in_formulas(self) -> set[str]:
+        """Those that the objective or a constraint reads."""
+        terms = [self._objective, *(each.term for each in self._constraints)]
+        return self._variables_in(self._plain, terms)
+
+    def _variables_in(self, formula: Formula, terms: Sequence[int]) -> set[str]:
+        steps = (formula.steps[each] for each in formula.reachable(terms))
+        columns = {step.value for step in steps if step.operation == "variable"}
+        return {name for j, name in enumerate(self._box.variables) if j in columns}
 
     @cached_property
     def _samples(self) -> list[Vector]:

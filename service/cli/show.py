@@ -83,7 +83,8 @@ def print_point(point: dict[str, Any], title: str = "Best point") -> None:
     if point["objective"] != point["f"]:
         print_pairs("Without the cost of soft constraints", {"objective": point["objective"]})
     print_pairs(title, point["variables"])
-    print_pairs("Outputs", point.get("outputs", {}))
+    outputs, units = point.get("outputs", {}), point.get("units", {})
+    print_pairs("Outputs", outputs | {name: f"{outputs[name]} {units[name]}" for name in units})
     print_pairs("Named terms", point["terms"])
     print_pairs("Files", {"folder": point.get("folder")})
     if constraints := [row | {"holds": verdict(row)} for row in point["constraints"]]:

@@ -2,8 +2,11 @@
 
 In format 1 the column `floats` holds little-endian doubles: the numbers of inequalities and of
 equalities, and then f, x, g, h and the outputs. The other columns repeat those values for people.
+In format 2, which only a program's rows have, those doubles follow a JSON list of the outputs'
+units and a NUL.
 """
 
+import json
 from typing import Any
 
 import numpy as np
@@ -19,7 +22,7 @@ from feasilab.service.studies.json_text import to_json
 from feasilab.service.studies.specs import NewerFormat
 from feasilab.service.worker.result_rows import finite
 
-FORMAT = 1
+FORMAT = 2
 _FLOAT = np.dtype("<f8")
 
 
@@ -27,12 +30,13 @@ def row_of(entry: Entry, kind: Kind, problem: Problem, judge: Judge) -> dict[str
     x, found = entry.x, entry.evaluation
     head = (len(found.g), len(found.h), found.f)
     floats = np.concatenate((head, x, found.g, found.h, found.outputs), dtype=_FLOAT)
+    units = json.dumps(found.units).encode() + b"\0" if found.units else b""
     row: dict[str, Any] = dict.fromkeys(("x", "f", "violation", "g", "h", "outputs"))
     row |= JournalRow(
-        format=FORMAT,
+        format=2 if units else 1,
         probe=kind == "probe",
         number=entry.number,
-        floats=floats.tobytes(),
+        floats=units + floats.tobytes(),
         failure=found.failure and storable(found.failure),
         seconds=entry.seconds,
         waited=None,
@@ -53,7 +57,8 @@ def row_of(entry: Entry, kind: Kind, problem: Problem, judge: Judge) -> dict[str
 def entry_of(row: JournalRow, dimension: int) -> Entry:
     if row.format > FORMAT:
         raise NewerFormat(f"a run's journal in format {row.format}")
-    floats = np.frombuffer(row.floats, _FLOAT)
+    units, doubles = row.floats.split(b"\0", 1) if row.format == 2 else (b"[]", row.floats)
+    floats = np.frombuffer(doubles, _FLOAT)
     g_start = 3 + dimension
     h_start = g_start + int(floats[0])
     outputs_start = h_start + int(floats[1])
@@ -63,5 +68,6 @@ def entry_of(row: JournalRow, dimension: int) -> Entry:
         h=floats[h_start:outputs_start],
         outputs=floats[outputs_start:],
         failure=row.failure,
+        units=tuple(json.loads(units)),
     )
     return Entry(number=row.number, x=floats[3:g_start], evaluation=evaluation, seconds=row.seconds)

@@ -27,6 +27,7 @@ LIBRARIES = ("numpy", "numba", "llvmlite", "scipy")
 def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) -> ResultRows:
     outputs = np.array([*result.outputs.values()])
     best = Evaluation(f=result.f, g=result.g, h=result.h, outputs=outputs, failure=result.failure)
+    best = best._replace(units=tuple(result.units.get(name, "") for name in result.outputs))
     summary = {
         "feasible": bool(result.feasible),
         "best_f": finite(result.f),
@@ -57,7 +58,7 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
 def described(
     problem: Problem, judge: Judge, x: Vector, point: Evaluation, may_pay: bool
 ) -> dict[str, Any]:
-    """`Problem.describe`, with each equality's tolerance and the folder that was kept.
+    """`Problem.describe`, with each equality's tolerance, the units and the folder that was kept.
 
     Only another call shows a Python problem's soft constraints, and that needs `may_pay`.
     """
@@ -79,6 +80,9 @@ def described(
         )
         for row, own in zip(hard, judge.tolerances(x, point), strict=True):
             row["tolerance"] = finite(own)
+    if any(point.units):
+        units = zip(evaluator.outputs, point.units, strict=True)
+        found["units"] = {name: unit for name, unit in units if unit}
     folder = evaluator.folder_of_best(x)
     return found | ({"folder": str(folder)} if folder else {})
 

@@ -8,7 +8,7 @@ from typing import Any
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.methods.method import RunSettings
 from feasilab.problems import Problem
-from feasilab.problems.commands.program import transcript
+from feasilab.problems.commands.folders import transcript
 from feasilab.problems.errors import InputError, unknown
 from feasilab.problems.variables.starts import read_point
 from feasilab.service.studies.study_file import read_study_file
@@ -24,7 +24,10 @@ def trial(
     tolerance = RunSettings.validate(
         {"tolerance": given} if isinstance(given, int | float) else {}
     )["tolerance"]
+    problem.check_ready()
     x = _point(problem, values)
+    if rounding := problem.evaluator.rounding:
+        (x,) = rounding(x[None])
     folder = home / "evaluate"
     problem.evaluator.work_in(folder)
     began = time.perf_counter()

@@ -88,6 +88,14 @@ def test_half_journalled_runs_go_on_and_pay_only_for_the_rest(old, tmp_path, mon
     for run in (1, 3, 7, 10, 12, 14):
         assert lab.verify(run)["same"].all()
 
+    # The program's runs: one of the old reader, two of both readers, and then one of the new.
+    lab.enqueue(file=RELEASED / "journalled.toml", trust=True, problems="program", seeds=2)
+    labels = rows(lab, "run_results", ["problem"], "problem LIKE 'program%'")["problem"]
+    assert labels[0] == "program" and labels[1] == labels[2] and len(set(labels)) == 3
+    assert "older revision of its problem" in lab.show(11)["warnings"][-1]
+    with pytest.raises(FeasilabError, match='problem "program" from 1 to 3'):
+        lab.verify(11)
+
 
 @every_release
 def test_unchanged_code_queues_nothing_again(old):
@@ -141,6 +149,29 @@ def test_a_new_revision_gets_a_suffix_only_beside_the_old_one(any_lab, upgrade):
     assert any_lab.status()["runs"].tolist() == [6, 3, 1]
 
 
+def test_a_journal_of_an_older_revision_is_neither_dropped_nor_pooled(any_lab, upgrade):
+    def enqueue():
+        any_lab.enqueue("s", "g06", "de+feasibility", "1..2", budget=20, keep_evaluations=True)
+
+    enqueue()
+    stored.compute(any_lab)
+    with any_lab.database.write() as connection:
+        for statement in (
+            "UPDATE runs SET status = 'queued'",
+            *(f"DELETE FROM {each}" for each in ("curve_points", "result_details", "results")),
+            "DELETE FROM evaluations WHERE run_id = 2 OR number > 12",
+        ):
+            connection.exec_driver_sql(statement)
+    paid = rows(any_lab, "run_evaluations", ["run_id", "evaluation", "seconds"])
+    upgrade()
+    enqueue()
+    stored.compute(any_lab)
+
+    assert rows(any_lab, "run_evaluations", paid, "run_id = 1 AND evaluation <= 12") == paid
+    assert sorted(count for *_, count in summary(any_lab)) == [1, 2]
+    assert "older revision of its engine" in any_lab.show(1)["warnings"][-1]
+
+
 def test_verify_names_the_revision_that_it_cannot_repeat(old):
     lab, _ = old
     run = lab.sql("SELECT min(run_id) AS id FROM run_results WHERE problem = 'tenths'")["id"][0]
@@ -161,7 +192,7 @@ def test_a_worker_stops_at_a_run_of_a_newer_release_and_leaves_it_queued(lab, up
     [
         ("""UPDATE run_groups SET spec = replace(spec, '"format":1', '"format":2')""", "format 2"),
         ("""UPDATE run_groups SET spec = replace(spec, '"log":', '"odd":')""", 'field "odd"'),
-        ("UPDATE evaluations SET format = 2", "journal in format 2"),
+        ("UPDATE evaluations SET format = 99", "journal in format 99"),
     ],
 )
 def test_what_a_newer_release_stored_is_refused_and_left_queued(lab, change, named):

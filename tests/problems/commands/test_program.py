@@ -1,47 +1,14 @@
 """Real programs as problems."""
 
 import json
-import os
-import shutil
 import tracemalloc
-from pathlib import Path
 
-import numpy as np
-import psutil
 import pytest
 
 from feasilab.algorithms import solve
 from feasilab.problems import EvaluationError, InputError, from_definition
-from feasilab.problems.commands.table import from_table
 from support.commands import wait_for
-
-EXAMPLES = Path(__file__).parents[3] / "examples"
-
-
-@pytest.fixture
-def program(tmp_path):
-    """A shell script, which gets x as $1, as a problem."""
-
-    def program(script, **table):
-        (tmp_path / "my sim.sh").write_text(f"echo $1 >> '{tmp_path}/calls'\n{script}\n")
-        own = {
-            "variables": {"x": [0, 1]},
-            "command": ["sh", "my sim.sh", "{{x}}"],
-            "outputs": ["y"],
-        }
-        return from_table("p", own | {"minimize": "y", "timeout": 60} | table, tmp_path)
-
-    return program
-
-
-def calls(folder):
-    return len((folder / "calls").read_text().split())
-
-
-def once(problem, *x):
-    (point,) = problem.evaluator.each(np.array([x or [0.5]], float))
-    problem.evaluator.tidy(np.array(x), point, False)
-    return point
+from support.programs import calls, is_gone, once
 
 
 def test_each_point_is_one_call_however_many_formulas_read_it(program, tmp_path):
@@ -99,7 +66,7 @@ def test_outputs_come_from_files_by_pattern(program):
         ("echo y = 1; exit 3", "the program exited with code 3"),
         ("kill -SEGV $$", "the program was killed by SIGSEGV"),
         ("echo z = 1", 'output "y" is missing'),
-        ("echo y = nan", 'output "y": it is NaN'),
+        ("echo y = nan", 'output "y": it is NaN ("nan")'),
     ],
 )
 def test_a_failure_has_its_reason_and_costs_one_point(program, script, failure):
@@ -107,10 +74,6 @@ def test_a_failure_has_its_reason_and_costs_one_point(program, script, failure):
     assert once(problem, 0.25).failure == failure
     result = solve(problem, "de+feasibility", budget=20)
     assert result.feasible and result.evaluations == 20
-
-
-def is_gone(pid):
-    return not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie"
 
 
 @pytest.mark.parametrize(
@@ -178,6 +141,8 @@ def test_a_changed_script_template_or_file_is_a_changed_problem(program, tmp_pat
         ({"outputs": {"y": {"file": "../o"}}}, "must lie in the folder"),
         ({"outputs": {"y": "("}}, "no regular expression"),
         ({"timeout": 0}, "more than 0"),
+        ({"exit_codes": [0, "1"]}, "exit_codes: list the codes"),
+        ({"command": ["sim", "{{x:99999999999}}"]}, "no format"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_key(program, table, message):
@@ -188,24 +153,3 @@ def test_a_bad_table_is_refused_with_its_key(program, table, message):
 def test_a_definition_as_the_database_holds_it_can_run_no_command():
     with pytest.raises(InputError, match="only from a trusted study file"):
         from_definition("p", {"variables": {"x": [0, 1]}, "command": ["true"], "minimize": "x"})
-
-
-def example(name, needs):
-    if not shutil.which(needs) and not os.environ.get("FEASILAB_TEST_EVERYTHING"):
-        pytest.skip(f"needs {needs}")
-    return EXAMPLES / name / f"{name}.toml"
-
-
-def test_the_cantilever_agrees_with_beam_theory(lab):
-    found = lab.evaluate(example("cantilever", "ccx"), trust=True)
-    assert -found["outputs"]["sag"] == pytest.approx(
-        2000 / (3 * 210e9 * 0.03 * 0.1**3 / 12), rel=0.03
-    )
-
-
-def test_the_amplifier_is_sized(lab):
-    file = example("amplifier", "ngspice")
-    (row,) = lab.run(file=file, trust=True, seeds=1, budget=200, mlflow=False).itertuples()
-    outputs = lab.show(1)["point"]["outputs"]
-    assert row.feasible_rate == 1 and row.best == outputs["power"] < 0.5
-    assert outputs["gain"] >= 80 and outputs["pm"] >= 60

@@ -1,0 +1,37 @@
+"""Stops a run in which the unit of an output changes, since units are never converted."""
+
+from feasilab.algorithms.evaluation.stage import Batch
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.trackers.observer import Observer
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Matrix
+from feasilab.problems.commands.units import are_same
+from feasilab.problems.errors import Hopeless
+
+
+class UnitCheck(Observer):
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._first: dict[str, tuple[float, str]] = {}
+        """For each output, the run's first value with its unit."""
+
+    def observe(self, points: Matrix, batch: Batch, population: Population) -> None:
+        names = self._problem.evaluator.outputs
+        for each in batch.evaluations or ():
+            for name, number, unit in zip(names, each.outputs.tolist(), each.units, strict=False):
+                if number or unit:  # a bare 0 is right in any unit
+                    self._compare(name, number, unit)
+
+    def _compare(self, name: str, number: float, unit: str) -> None:
+        first = self._first.setdefault(name, (number, unit))
+        if not are_same(first[1], unit):
+            raise Hopeless(
+                f'problem "{self._problem.name}": output "{name}" was {_shown(*first)} at one '
+                f"point and {_shown(number, unit)} at another. Units are never converted, so make "
+                "the program print one unit. If that word is no unit, say so, as in "
+                f"outputs = {{ {name} = {{ unit = false }} }}."
+            )
+
+
+def _shown(number: float, unit: str) -> str:
+    return f"{number:g} {unit or 'with no unit'}"
