@@ -104,7 +104,8 @@ def _reading(pattern: Pattern, match: re.Match[str], earlier: re.Match[str]) -> 
     own = read_field(taken) if pattern.has_group else whole
     if isinstance(own, str):
         return own
-    if _is_cut_on_the_left(pattern, before, taken) or _is_cut_on_the_right(pattern, own, after):
+    is_cut = _is_cut_on_the_left(pattern, before, taken)
+    if is_cut or _is_cut_on_the_right(pattern, own, before, after):
         word = re.split(r"[\s:=]", before)[-1] + after
         return f"the pattern takes only {quoted(taken)} of {quoted(word)}"
     return whole if isinstance(whole, Value) else own
@@ -118,12 +119,17 @@ def _is_cut_on_the_left(pattern: Pattern, before: str, taken: str) -> bool:
     return bool(drops_sign or re.search(r"(?:\d\.?(?:[eEdD][+-]?)?|(?<![\w.])\.)$", before))
 
 
-def _is_cut_on_the_right(pattern: Pattern, own: Value, after: str) -> bool:
+def _is_cut_on_the_right(pattern: Pattern, own: Value, before: str, after: str) -> bool:
     """As when `([\\d.]+)` stops before an exponent."""
     whole, rest = read_value(after), after[own.length :]
     if isinstance(whole, Value):
         return whole.number != own.number
-    if re.match(r" +[-+.\d]", rest) and not re.match(r"(?: \d{3})+,\d| +[+-] ", rest):
+    is_assigned = pattern.ends_with_value and before.rstrip().endswith(("=", ":"))
+    if (
+        not is_assigned
+        and re.match(r" +[-+.\d]", rest)
+        and not re.match(r"(?: \d{3})+,\d| +[+-] ", rest)
+    ):
         return False  # the next column of a table
     # A pattern that speaks of the next character, such as a comma, has said where the value ends.
     is_foreseen = not pattern.ends_with_value or (rest[:1] == "," and "," in pattern.source)

@@ -17,7 +17,7 @@ _DECIMAL = r"(?:\d+\.?\d*|\.\d+)"
 _PLAIN = rf"{_DECIMAL}(?:[eEdDqQ][+-]?\d+)?"
 NUMBER = (
     r"[+-]?(?:0[xX][0-9a-fA-F]+\.?[0-9a-fA-F]*[pP][+-]?\d+"  # C's %a
-    r"|1\.\#[A-Z]+\d*|(?i:nan[qs]?(?:\(\w*\))?|inf(?:inity)?)(?![A-Za-z])|∞"
+    r"|1\.(?:\#[A-Z]+\d*|\$)|(?i:nan[qs]?(?:\(\w*\))?|inf(?:inity)?)(?![A-Za-z])|∞"
     # Nastran and ENDF put no letter before an exponent, nor does Fortran before one of 3 digits.
     r"|(?:\d+\.\d*|\.\d+)[+-]\d{1,3}(?!\.?\d)"
     rf"|{_PLAIN})"
@@ -29,12 +29,14 @@ _UNCERTAINTY = re.compile(rf"\(\d+\)| *(?:±|\+/?-) *{_PLAIN}%?")
 # What shows that the number before it is only a part of the value.
 _GOES_ON = re.compile(
     r"[eE](?![^\W\d_])|[dDqQ](?:[+-]| +\d)"  # 1.0E+, 1.0E 05
-    r"| +[eEdD](?:[+-] ?)?\d| +[eE] \d"  # 1.5 E+03
+    r"| +[eEdD] ?(?:[+-] ?)?\d| +[+-]0\d(?![\d.])"  # 1.5 E+03, 1.5 -03
+    r"| +\(?10 ?(?:\^|\*\*|[⁻⁺²³¹⁰⁴-⁹])| *\\?(?:times|cdot) ?10| +[*×·] *[^\W\d]"  # 1.5 10^3, 2*pi
+    r"|[&@]\d|#[A-Z]"  # Algol's 1.5&3, a phasor's 1@30, 1.5#INF
     r"|\s*(?:[*×·⋅/÷^]+|[xX])\s*[(+-]?\.?\d"  # 1.5 × 10^3, 1/3, a namelist's 2*0.5
     r"| +\d+/\d| *[¼-¾⅐-⅞]|[²³¹⁰⁴-⁹]"  # 1 1/2, 1½, 10³
     r"|[\xa0\u2007\u2009\u202f]\d| \d{3},\d"  # grouped digits
-    rf"|[ij]\b| *[+-] *(?:{_PLAIN} ?\*?(?:[ijI]|im)\b|[ij] ?\*? ?\.?\d)| *∠"  # complex numbers
-    rf"| +[+-] +{_PLAIN}\s*(?:$|[=*/+-])"  # a sum
+    rf"|[ij]\b| *[+-] *(?:-?{_PLAIN} ?\*?(?:[ijI]|im)\b|[ij] ?\*? ?\.?\d)| *∠"  # complex numbers
+    rf"| +[+–-] +{_PLAIN}\s*(?:$|[=*/+-])"  # a sum, or a range
     r"|(?:[kKMGTmuUµμnpPfa]|(?i:meg))(?!\w|[/^*·]\w)"  # SPICE's 10k
 )
 _GROUPED = re.compile(r"[+-]?(?:\d{1,3} \d{3}(?!\d)|\d*\.\d{3} \d{3}(?: \d|\s*$|[eE]))")
@@ -137,7 +139,7 @@ def _unit(rest: str) -> str | None:
 
 def _float(number: str) -> float:
     text = number.lower()
-    if "nan" in text or "*" in text or ("#" in text and "inf" not in text):
+    if "nan" in text or "*" in text or (re.search("[#$]", text) and "inf" not in text):
         return math.nan
     if "inf" in text or "∞" in text:
         return math.inf

@@ -72,6 +72,12 @@ def test_a_folder_is_kept_for_each_reason_and_not_again_by_a_later_attempt(progr
     assert kept_after(program(script), tmp_path / "run", 0.9, 0.5) == kept
 
 
+def test_exit_codes_are_different_reasons(program):
+    script = "case $1 in 0.[0-2]*) exit 1;; 0.[3-5]*) exit 2;; *) echo y = 1;; esac"
+    failures = solve(program(script), "de+feasibility", budget=20).failures
+    assert sorted(failures) == [f"the program exited with code {code}" for code in (1, 2)]
+
+
 def test_the_kept_folders_are_bounded(program, tmp_path):
     problem = program("echo $1 | tr 0-9 a-j >&2; exit 1")
     assert len(kept_after(problem, tmp_path / "run", *(k / 16 for k in range(13)))) == 10

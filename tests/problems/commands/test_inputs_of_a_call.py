@@ -35,7 +35,7 @@ def test_single_braces_in_the_command_are_refused(throw):
         throw("", command=["sim", "{{speed}}", "--angle={angle}"])
 
 
-def test_a_template_with_no_place_is_refused(throw):
+def test_a_template_with_a_bare_name_and_no_place_is_refused(throw):
     with pytest.raises(InputError, match=r"Write \{\{speed\}\}.*under files"):
         throw("speed SPEED", templates=["in.txt"])
 
@@ -51,9 +51,10 @@ def test_a_copied_file_with_a_further_place_is_warned_of(throw, caplog):
     assert '"in.txt" holds {{speed}}' in caplog.text and "under templates" in caplog.text
 
 
-def test_a_variable_that_nothing_uses_is_warned_of(throw, caplog):
-    throw("{{speed}}", templates=["in.txt"])
-    assert 'no place names "angle"' in caplog.text
+@pytest.mark.parametrize(("text", "idle"), [("{{speed}}", "angle"), ("gravity 9.81", "speed")])
+def test_a_variable_that_nothing_uses_is_warned_of(throw, caplog, text, idle):
+    throw(text, templates=["in.txt"])
+    assert f'no place names "{idle}"' in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -94,21 +95,21 @@ def test_a_format_that_can_write_no_number_in_the_range_is_refused(program):
         program("", command=["sim", "{{x:.3f}}"], variables={"x": [1e-9, 1e-6]})
 
 
+@pytest.mark.parametrize("x", [{"range": [0, 1], "step": 0.25}, {"choices": [0.25, 1]}])
+def test_a_format_too_short_for_a_step_or_a_choice_is_warned_of(program, caplog, x):
+    program("", command=["sim", "{{x:.2f}}"], variables={"x": x}).check_ready()
+    assert not caplog.text
+    program("", command=["sim", "{{x:.1f}}"], variables={"x": x}).check_ready()
+    assert "{{x:.1f}} writes 0.25 as 0.2" in caplog.text
+
+
 def test_a_copied_binary_starts_every_time_beside_others(program, tmp_path):
     shutil.copy(shutil.which("echo"), tmp_path / "echo")
     with (tmp_path / "echo").open("ab") as binary:
         binary.write(bytes(3 << 20))
     problem = program("", command=["./echo", "y = {{x}}"])
-    failures, each = [], problem.evaluator.each
-
-    def noting_failures(points, *more):
-        found = each(points, *more)
-        failures.extend(one.failure for one in found if one.failure)
-        return found
-
-    problem.evaluator.each = noting_failures
-    assert solve(problem, "de+feasibility", budget=300, parallel=8).evaluations == 300
-    assert not failures
+    result = solve(problem, "de+feasibility", budget=300, parallel=8)
+    assert (result.evaluations, result.failures) == (300, {})
 
 
 def test_listed_exit_codes_are_good_and_no_others(program):

@@ -129,6 +129,7 @@ def test_a_pattern_finds_its_value(pattern, text, number):
         (r"drag = ([\d.]+).*", "drag = 10k", "10k"),
         (r"drag = (\S+)", "drag = 1.5 E+03", "1.5 E+03"),
         (r"drag = (\S+)", "drag = 1 234,5", "1 234,5"),
+        (r"drag = (\S+)", "drag = 12 345.6", "12 345.6"),
         (r"drag.*?([\d.]+)", "drag = -1.5", "-1.5"),
         (r"drag.*(\d\.\d+)", "drag = 12.5", "12.5"),
         ("drag.*", "drag = 1.5e-03", "1.5e-03"),
