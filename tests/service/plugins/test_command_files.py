@@ -59,7 +59,7 @@ def test_only_a_worker_that_names_the_file_runs_it(feasilab, lab, study):
     assert point["outputs"] == {"y": journal["y"].min()} and point["variables"]["wood"] == "=ash"
     assert set(journal[journal["wood"] == "oak"]["failure"]) == {"the program exited with code 1"}
     kept = sorted(each.name for each in Path(point["folder"]).parent.iterdir())
-    assert kept == ["best", "failure-1", "failure-2", "failure-3"]
+    assert kept == ["best", "failure-1"]
     assert ",'=ash," in feasilab("export", "s", "--evaluations").stdout
     assert lab.results("s")["best_point"][0] == point["variables"]
     lab.delete("s")
