@@ -93,10 +93,13 @@ def claim(
 
 def has_work(connection: Connection, needs: Sequence[str]) -> bool:
     """Whether any run with such needs is queued or running."""
-    return any(
-        connection.scalar(select(runs.c.id).where(state, runs.c.needs.in_(needs)).limit(1))
+    # One statement sees one snapshot. On PostgreSQL two would both miss a run that is requeued
+    # between them, and a draining worker would leave it behind.
+    queued, running = (
+        select(runs.c.id).where(state, runs.c.needs.in_(needs)).exists()
         for state in (IS_QUEUED, IS_RUNNING)
     )
+    return bool(connection.scalar(select(queued | running)))
 
 
 def count_work(connection: Connection, needs: Sequence[str]) -> int:

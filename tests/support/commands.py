@@ -10,11 +10,20 @@ from pathlib import Path
 FEASILAB = str(Path(sys.executable).with_name("feasilab"))
 
 
+_open_commands = []
+
+
 def wait_for(condition, seconds=90, what=None):
-    """Poll until `condition()` is true, and return its value. The limit only ends a hung test."""
+    """Poll until `condition()` is true, and return its value. The limit only ends a hung test.
+
+    A wait that gives up shows the runs, the attempts and the processes of each `Command`
+    that has started one.
+    """
     deadline = time.monotonic() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what or condition}"
+        if time.monotonic() >= deadline:
+            states = [command.state() for command in _open_commands]
+            raise AssertionError("\n".join([f"gave up waiting for {what or condition}", *states]))
         time.sleep(0.05)
     return value
 
@@ -64,10 +73,26 @@ class Command:
                 stderr=output,
             )
         process.log = log
+        if not self._started:
+            _open_commands.append(self)
         self._started.append(process)
         return process
 
+    def state(self):
+        """What its database holds, and what each process that it started has printed."""
+        parts = []
+        for table in ("runs", "attempts"):
+            answer = self("sql", f"SELECT * FROM {table} LIMIT 50", "--format", "csv", code=None)
+            parts.append(f"--- {table}\n{answer.stdout}{answer.stderr}")
+        for process in self._started:
+            code = process.poll()
+            how = "is still running" if code is None else f"exited with {code}"
+            parts.append(f"--- {' '.join(process.args[1:])} {how}\n{process.log.read_text()}")
+        return "\n".join(parts)
+
     def close(self):
+        if self in _open_commands:
+            _open_commands.remove(self)
         for process in self._started:
             process.kill()
             process.wait()

@@ -5,6 +5,7 @@ import pytest
 from sqlalchemy import event
 
 from feasilab.problems import FeasilabError, InputError
+from feasilab.service import Lab
 from feasilab.service.store import queue, updates
 from feasilab.service.store.attempts import Outcome
 from feasilab.service.store.rows import ResultRows, RunUpdate
@@ -73,6 +74,17 @@ def test_an_expired_lease_that_nobody_took_still_stores_its_result(any_lab):
     any_lab.submit("s", [group([1])])
     (late,) = claim(any_lab, lease=-1)
     assert settle(any_lab, Outcome(late, "done", result=record())) == ["done"]
+
+
+def test_a_run_that_is_requeued_while_a_draining_worker_looks_is_still_work(postgres, tmp_path):
+    with Lab(tmp_path, postgres.new_database()) as lab:
+        lab.submit("s", [group([1])])
+        claim(lab, lease=-1)
+        requeued = []
+        with lab.database.write() as connection:
+            event.listen(connection, "after_execute", lambda *_: requeued.append(requeue(lab)))
+            assert queue.has_work(connection, ["{}"])
+        assert requeued[0] == 1
 
 
 def test_losses_have_a_limit_of_their_own(lab):
