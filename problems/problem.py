@@ -149,6 +149,8 @@ class Problem:
         self._names_equalities = not soft and (bool(equalities) or bool(declared.equal.any()))
         if not all(grid.is_binary for grid in box.grids.values()):
             self.code_revision = 2  # three steps of 0.1 are 0.3, where floats make them more
+        if box.grids.keys() & set(box.log):
+            self.code_revision = 3  # methods know which rows on a log scale are one point
         self.evaluator = (
             Softened(self._raw, self._weights, self.maximize) if self._weights else self._raw
         )

@@ -1,7 +1,7 @@
 """The box that is searched: all that a method may know of a problem before evaluating it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
 from feasilab.problems.linear import Linear
+from feasilab.problems.variables.grids import Grid
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,9 @@ class Space:
     """Whether an equality is known of. That may be so while `constraint_counts` is None."""
     linear: Callable[[], Linear | None] | None = None
     """Gives the constraints that are linear in this box, if the problem knows which those are."""
+    log_grids: Mapping[int, Grid] = field(default_factory=dict)
+    """The stepped variables whose logarithm is searched. `snap` rounds them, but their `steps`
+    are 0, since those are uneven in this box."""
 
     @classmethod
     def box(cls, lower: Vector, upper: Vector) -> "Space":
@@ -71,6 +75,9 @@ class Space:
         """A copy of `points`, which lie in the box, with stepped variables at the nearest step."""
         snapped = points.copy()
         _snap(snapped, self.lower, self.upper, self.steps)
+        for j, grid in self.log_grids.items():
+            values = grid.nearest(np.exp(points[:, j]))
+            snapped[:, j] = np.log(values).clip(self.lower[j], self.upper[j])
         return snapped
 
 

@@ -76,12 +76,11 @@ class CachedSearch(Search):
     def _size(self) -> float:
         """How many points the space holds."""
         space = self.space
-        if (space.width[space.steps == 0] > 0).any():
-            return math.inf
         stepped = space.steps > 0
-        return math.prod(
-            int(each + 1e-9) + 1 for each in space.width[stepped] / space.steps[stepped]
-        )
+        if set(np.flatnonzero(~stepped & (space.width > 0))) - space.log_grids.keys():
+            return math.inf
+        counts = [int(each + 1e-9) + 1 for each in space.width[stepped] / space.steps[stepped]]
+        return math.prod([*counts, *(grid.last + 1 for grid in space.log_grids.values())])
 
     def _make_room(self, store: Population) -> None:
         if len(self) * (store.x.shape[1] + store.g.shape[1] + store.h.shape[1]) > MOST_NUMBERS:

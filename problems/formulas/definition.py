@@ -99,7 +99,7 @@ def build(
     problem.terms, problem.find_linear = mathematics.terms, mathematics.linear
     problem.tolerances.sizes = mathematics.sizes if mathematics.has_sizes else None
     problem.tolerances.sees_terms = True
-    problem.code_revision = 2 if mathematics.is_revised else problem.code_revision
+    problem.code_revision = max(problem.code_revision, 2 if mathematics.is_revised else 1)
     if not around:
         # Lists, since a database may reorder the keys of JSON, and the order of these matters.
         problem.definition = {**table, "variables": variables, "subject_to": list(rules.values())}

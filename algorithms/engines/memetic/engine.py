@@ -61,7 +61,7 @@ class Memetic(Engine):
     def begin(self) -> Population:
         space, budget, n = self.search.space, self.search.budget, self.search.space.dimension
         self._memory = memory = CachedSearch(self.search)
-        remembers = budget <= REMEMBERED_BUDGET or space.steps.any()
+        remembers = budget <= REMEMBERED_BUDGET or space.steps.any() or space.log_grids
         search = memory if remembers else self.search
         self._is_costly = (
             budget <= min(SMALL_BUDGET * (n + 1), MOST_WORK / n) and n <= MOST_VARIABLES

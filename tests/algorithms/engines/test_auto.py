@@ -138,3 +138,18 @@ def test_four_thousand_variables_need_no_square_matrix():
 def test_surrogate_refuses_more_variables_than_it_can_model():
     with pytest.raises(InputError, match=r'up to 300 variables .* has 301\. Use "auto"'):
         solve(Problem("wide", [(0, 1)] * 301, sum), "surrogate")
+
+
+@pytest.mark.parametrize("method", ["auto", "surrogate"])
+@pytest.mark.parametrize(("budget", "upper"), [(200, 20), (30_000, 7)])
+def test_whole_numbers_on_a_log_scale_are_each_paid_for_once(method, budget, upper):
+    calls = []
+    problem = Problem(
+        "p",
+        {"n": (1, upper)},
+        lambda x: calls.append(x[0]) or abs(x[0] - 6),
+        integer=["n"],
+        log=["n"],
+    )
+    result = solve(problem, method, budget=budget)
+    assert sorted(calls) == [*range(1, upper + 1)] and result.x == [6]
