@@ -11,6 +11,9 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import lru_cache, partial
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
 
 from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
@@ -18,6 +21,7 @@ from feasilab.problems.evaluators.base import Evaluation, Evaluator
 
 MAX_PARALLEL = 4096
 _PR_SET_PDEATHSIG = 1
+_OMP_PAUSE_SOFT = 1
 
 Timed = tuple[Evaluation, float]
 _forked_model: list[Evaluator] = []
@@ -31,6 +35,7 @@ class ModelExecutor:
         self._evaluator = evaluator
         self._unfinished: set[Future[Timed]] = set()
         self._is_ours = isinstance(given, int)
+        self._is_about_to_fork = False
         self._task: Callable[[Vector, bool], Timed] = partial(_timed, evaluator)
         if not isinstance(given, int):
             self._executor = given
@@ -43,9 +48,12 @@ class ModelExecutor:
             self._executor = ProcessPoolExecutor(
                 given, multiprocessing.get_context("fork"), _prepare_fork, (evaluator, os.getpid())
             )
-            self._task = _in_fork
+            self._task, self._is_about_to_fork = _in_fork, True
 
     def submit(self, x: Vector, with_objective: bool) -> Future[Timed]:
+        if self._is_about_to_fork:  # the first task starts all the processes
+            self._is_about_to_fork = False
+            _end_openmp_threads()
         future = self._executor.submit(self._task, x, with_objective)
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
@@ -71,8 +79,23 @@ def _timed(evaluator: Evaluator, x: Vector, with_objective: bool) -> Timed:
     return point, time.perf_counter() - began
 
 
+def _gnu_openmp() -> list[Any]:
+    """Its threads are lost in a fork, which then waits for them for ever. Other runtimes cope."""
+    return ThreadpoolController().select(prefix="libgomp").lib_controllers
+
+
+def _end_openmp_threads() -> None:
+    """Both sides of the fork start new threads when they next need them."""
+    for runtime in _gnu_openmp():
+        if hasattr(runtime.dynlib, "omp_pause_resource_all"):
+            runtime.dynlib.omp_pause_resource_all(_OMP_PAUSE_SOFT)
+
+
 def _prepare_fork(evaluator: Evaluator, parent: int) -> None:
     _forked_model[:] = [evaluator]
+    for runtime in _gnu_openmp():
+        if not hasattr(runtime.dynlib, "omp_pause_resource_all"):  # before GCC 9
+            runtime.set_num_threads(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if sys.platform == "linux":  # prctl works even while the problem holds the interpreter
