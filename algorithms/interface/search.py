@@ -31,6 +31,7 @@ class _Gate(Protocol):
 
     @property
     def tracker(self) -> _Counts: ...
+    def warn(self, warning: str) -> None: ...
     def evaluate(self, x: Matrix) -> Population: ...
     def probe(self, x: Matrix) -> tuple[Matrix, Matrix]: ...
     def constraint_counts(self) -> tuple[int, int]: ...
@@ -80,6 +81,7 @@ class Search:
         self.problem_space = gate.space
         self._gate, self._counts = gate, gate.tracker
         self._seed = seed
+        self._is_users_handler = not type(handler).__module__.startswith("feasilab.algorithms.")
         handler.search = self
         own_space = handler.space()
         self._mapped = own_space is not None
@@ -217,4 +219,19 @@ class Search:
                 f'handler "{self.handler.name}" gave keys of shape {keys.shape} '
                 f"for {len(population)} points"
             )
+        if self._is_users_handler and (is_nan := np.isnan(keys)).any():
+            return self._nan_last(keys, is_nan, population)
         return keys
+
+    def _nan_last(self, keys: Vector, is_nan: Mask, population: Population) -> Vector:
+        """NaN loses every comparison, so a parent with that key would never be replaced."""
+        name = self.handler.name
+        if not is_nan.all():
+            self._gate.warn(f'handler "{name}" gave NaN for some keys. Those points ranked last.')
+        # Scaling by the range gives 0/0 once all points are alike, and then any order is right.
+        elif np.ptp(population.objective) or np.ptp(population.violation):
+            raise ValueError(
+                f'handler "{name}" gave NaN as the key of each of {len(keys)} points. Does it '
+                "divide 0 by 0? For a point that is to rank last, give inf."
+            )
+        return np.where(is_nan, np.inf, keys)

@@ -48,6 +48,7 @@ class Gate:
         if problem.evaluator.traits.has_outputs:
             self._observers += [UnitCheck(problem), ChangeCheck(problem)]
         self._observing = [each for each in self._observers if not each.is_done]
+        self._warnings: dict[str, None] = {}
         self._probed = np.zeros(1, np.int64)  # an array, so that compiled code can add to it
         self._compiled: CompiledLine | None = None
         if self.coordinates.are_plain and self._line.is_empty and self._judge.has_one_tolerance:
@@ -104,6 +105,10 @@ class Gate:
     def feasible_start(self) -> Vector | None:
         return self._starts.best_feasible() if self._starts else None
 
+    def warn(self, warning: str) -> None:
+        """Put a warning in the result, once however often it is given."""
+        self._warnings[warning] = None
+
     def direct_probe(self) -> DirectProbe | None:
         return self._compiled.probe(self._probed) if self._compiled else None
 
@@ -127,6 +132,7 @@ class Gate:
         probes = self._probed.item()
         self._line.finish(self.tracker.evaluations, probes)
         warnings = [each for observer in self._observers for each in observer.warnings()]
+        warnings += self._warnings
         warnings += self._keep_best_of_earlier_attempts()
         self.tracker.finish()
         return result_of(self._plan.problem, self.tracker, probes, note, warnings)
