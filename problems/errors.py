@@ -45,7 +45,7 @@ class EvaluationError(FeasilabError):
 
 
 class Hopeless(EvaluationError):
-    """A run on an outside program cannot usefully go on. Only `private` may name its command."""
+    """A run cannot usefully go on. Only `private` may name an outside program's command."""
 
     def __init__(self, public: str, private: str = "") -> None:
         super().__init__(public, private)

@@ -4,7 +4,7 @@ Runs are deterministic, so a later attempt asks for the same points in the same 
 an earlier attempt paid for are answered from its entries, and no engine has to save its state.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, Protocol
 
 from feasilab.algorithms.evaluation.replay import Entry, ReplayLog
@@ -29,7 +29,8 @@ class Journal(Protocol):
 
     def read(self, kind: Kind) -> Iterable[Entry]: ...
 
-    def write(self, kind: Kind, entries: list[Entry]) -> None: ...
+    def write(self, kind: Kind, entries: list[Entry], is_advance: bool) -> None:
+        """`is_advance` says that these carry on from all that earlier attempts wrote."""
 
     def truncate(self, kind: Kind, last_kept: int) -> None:
         """Delete the entries with higher numbers."""
@@ -38,8 +39,15 @@ class Journal(Protocol):
 class JournalStage:
     """Answers from the journal, passes the other points on, and writes down what they give."""
 
-    def __init__(self, next_stage: Stage, journal: Journal, kind: Kind, dimension: int) -> None:
-        self._next, self._journal, self._kind = next_stage, journal, kind
+    def __init__(
+        self,
+        next_stage: Stage,
+        journal: Journal,
+        kind: Kind,
+        dimension: int,
+        clock: Callable[[], float],
+    ) -> None:
+        self._next, self._journal, self._kind, self._clock = next_stage, journal, kind, clock
         earlier = list(journal.read(kind))
         self.replay = ReplayLog(earlier)
         self._count, self._seconds = len(earlier), sum(each.seconds for each in earlier)
@@ -61,13 +69,15 @@ class JournalStage:
         if known := {row: each.evaluation for row, each in found if isinstance(each, Entry)}:
             yield Answer(list(known), list(known.values()))
         numbers = {row: each for row, each in found if isinstance(each, int)}
-        new = list(numbers)
+        new, last_answered = list(numbers), self._clock()
         for answer in self._next.evaluate(points[new] if known else points):
             rows = [new[each] for each in answer.rows]
             if self._is_collecting:
+                now = self._clock()
+                waited, last_answered = (now - last_answered) / len(rows), now
                 self._collect(
                     [
-                        Entry(numbers[row], points[row], evaluation, answer.seconds)
+                        Entry(numbers[row], points[row], evaluation, answer.seconds, waited)
                         for row, evaluation in zip(rows, answer.evaluations, strict=True)
                     ]
                 )
@@ -78,14 +88,14 @@ class JournalStage:
         is_costly = self._seconds >= COSTLY_SECONDS * max(self._count, 1)
         self._is_writing |= self._is_collecting and is_costly
         if self._is_writing and self._waiting:
-            self._journal.write(self._kind, self._waiting)
+            self._journal.write(self._kind, self._waiting, self.replay.has_caught_up)
             self._waiting = []
 
     def finish(self, used: int) -> None:
         """At the end of a run, delete the points that were evaluated ahead and never needed."""
         self.flush()
         replay = self.replay
-        if self._is_writing and replay.diverged_at is None and replay.highest_number > used:
+        if self._is_writing and replay.is_in_step and replay.highest_number > used:
             self._journal.truncate(self._kind, used)
 
     def _collect(self, entries: list[Entry]) -> None:

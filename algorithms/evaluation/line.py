@@ -60,7 +60,8 @@ class Line:
         if self._executor:
             stage = ParallelStage(self._executor, with_objective)
         if journal:
-            stage = self._journals[kind] = JournalStage(stage, journal, kind, self._dimension)
+            stage = JournalStage(stage, journal, kind, self._dimension, clock)
+            self._journals[kind] = stage
         if journal or self._executor:
             stage = InOrderStage(stage)
         if self._model.traits.costly:

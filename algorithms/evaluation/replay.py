@@ -15,6 +15,9 @@ class Entry(NamedTuple):
     x: Vector
     evaluation: Evaluation
     seconds: float
+    """The time that the model took."""
+    waited: float
+    """The time that the run waited for it. Points that are evaluated side by side share a wait."""
 
 
 class ReplayLog:
@@ -26,13 +29,22 @@ class ReplayLog:
         for entry in entries:
             self._unused[entry.x.tobytes()].append(entry)
             self._taken.add(entry.number)
-        self.diverged_at: int | None = None
-        """The first request at which this attempt asked for another point than an earlier one."""
+        self._newest = max(self._taken, default=None)
+        self.has_caught_up = not self._taken
+        """Whether this attempt has come as far as the last entry of the earlier ones."""
+        self._first_mismatch: int | None = None
+        """The first request whose entry does not have the request's own number."""
+        self._has_paid_out_of_turn = False
         self._requests = self._last_number = 0
 
     @property
     def highest_number(self) -> int:
         return max([self._last_number, *self._taken])
+
+    @property
+    def is_in_step(self) -> bool:
+        """Whether the entries are this attempt's requests, in order, and no others."""
+        return self._first_mismatch is None and not self._unused
 
     @property
     def has_unused(self) -> bool:
@@ -47,15 +59,28 @@ class ReplayLog:
         if self._unused and (known := self._unused.get(key := x.tobytes())):
             if len(known) == 1:
                 del self._unused[key]
-            return known.popleft()
+            entry = known.popleft()
+            self.has_caught_up |= entry.number == self._newest
+            self._note_number(entry.number)
+            return entry
         # The lowest free number is a gap that a parallel attempt left, or else the end.
         self._last_number += 1
         while self._last_number in self._taken:
             self._last_number += 1
-        if self._last_number > self._requests and self.diverged_at is None:
-            self.diverged_at = self._requests
+        self._has_paid_out_of_turn |= self._last_number > self._requests
+        self._note_number(self._last_number)
         return self._last_number
+
+    def diverged_at(self) -> int | None:
+        """At the end of a run: from which request its attempts asked for different points."""
+        if not (self._unused or self._has_paid_out_of_turn):
+            return None
+        return self._first_mismatch or self._requests + 1
 
     def unused(self) -> list[Entry]:
         """The entries of earlier attempts that this one has not asked for."""
         return [entry for known in self._unused.values() for entry in known]
+
+    def _note_number(self, number: int) -> None:
+        if number != self._requests and self._first_mismatch is None:
+            self._first_mismatch = self._requests

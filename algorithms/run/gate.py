@@ -180,7 +180,7 @@ class Gate:
     def _keep_best_of_earlier_attempts(self) -> list[str]:
         """If an earlier attempt evaluated other points than this one, its best counts too."""
         replay = self._line.replay
-        if replay is None or replay.diverged_at is None:
+        if replay is None or (diverged_at := replay.diverged_at()) is None:
             return []
         if unused := replay.unused():
             points = np.array([each.x for each in unused])
@@ -188,9 +188,9 @@ class Gate:
             population, _ = self._judge.population(points, points, batch)
             self.tracker.add_uncounted(points, batch, population)
         return [
-            f"from evaluation {replay.diverged_at:,} this attempt asked for other points than its "
-            "journal held, as may happen on another processor or under another release. It paid "
-            "for those, and its result is the best of both."
+            f"from evaluation {diverged_at:,} this attempt asked for other points than an earlier "
+            "one, as may happen on another processor or under another release. The journal holds "
+            "the points of both, and the result is the best of them all."
         ]
 
 

@@ -15,8 +15,8 @@ def read(connection: Connection, run_id: int) -> list[JournalRow]:
     return [*map(JournalRow._make, connection.execute(query.order_by("probe", "number")))]
 
 
-def save(connection: Connection, run_id: int, updates: Sequence[RunUpdate]) -> bool:
-    """Add and delete rows as the updates say, in their order. Returns whether any was added."""
+def save(connection: Connection, run_id: int, updates: Sequence[RunUpdate]) -> None:
+    """Add and delete rows as the updates say, in their order."""
     rows: list[dict[str, Any]] = []
     for update in updates:
         rows += update.rows
@@ -34,16 +34,22 @@ def save(connection: Connection, run_id: int, updates: Sequence[RunUpdate]) -> b
         connection.execute(add, list(fitted))
     if counts := [update.gapless for update in updates if update.gapless is not None]:
         connection.execute(runs.update().where(runs.c.id == run_id).values(progress=counts[-1]))
-    return bool(rows)
 
 
 def forget_if_all_failed(connection: Connection, chosen: ColumnElement[bool]) -> None:
     """What made every point fail may have been mended, so those failures must not be replayed."""
-    succeeded = exists().where(evaluations.c.run_id == runs.c.id, evaluations.c.failure.is_(None))
-    all_failed = select(runs.c.id).where(chosen, runs.c.progress.is_not(None), ~succeeded)
-    for run_id in connection.scalars(all_failed).all():
-        connection.execute(evaluations.delete().where(evaluations.c.run_id == run_id))
-        connection.execute(runs.update().where(runs.c.id == run_id).values(progress=None))
+    is_probe = evaluations.c.probe
+    has_values = evaluations.c.f.is_not(None) & evaluations.c.violation.is_not(None)
+    own = exists().where(evaluations.c.run_id == runs.c.id)
+    has_good_probe = own.where(is_probe, evaluations.c.failure.is_(None))
+    all_failed = select(runs.c.id, has_good_probe).where(
+        chosen, runs.c.progress.is_not(None), ~own.where(has_values)
+    )
+    for run_id, keeps_probes in connection.execute(all_failed).all():
+        rows = evaluations.delete().where(evaluations.c.run_id == run_id)
+        connection.execute(rows.where(~is_probe) if keeps_probes else rows)
+        progress = 0 if keeps_probes else None
+        connection.execute(runs.update().where(runs.c.id == run_id).values(progress=progress))
 
 
 def cost(connection: Connection, run_id: int) -> float | None:

@@ -46,7 +46,7 @@ def delete(connection: Connection, run_ids: Collection[int]) -> None:
 
 
 def paying_tokens(connection: Connection, run_ids: Collection[int]) -> dict[int, str | None]:
-    """For each of these runs, the token of the last claim under which its journal grew."""
+    """For each of these runs, the token of the last claim that took its journal further."""
     if not run_ids:
         return {}
     query = select(*best_so_far.c["run_id", "paying_token"])

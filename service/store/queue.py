@@ -241,7 +241,7 @@ def _end(
 def _next_state(
     row: Row[Any], ending: Ending, detail: str | None, has_paid: bool
 ) -> dict[str, Any]:
-    """An attempt that added to the journal counts toward no limit: the run is getting on."""
+    """An attempt that took the journal further counts toward no limit: the run is getting on."""
     crashes = row.crashes + (ending == "crashed" and not has_paid)
     losses = row.losses + (ending == "lost" and not has_paid)
     failure = None

@@ -16,6 +16,11 @@ class JournalRow(NamedTuple):
     seconds: float
     waited: float | None
 
+    @property
+    def seconds_waited(self) -> float:
+        """Rows from 0.2.0 have no `waited`, and count as if they were evaluated one by one."""
+        return self.seconds if self.waited is None else self.waited
+
 
 class Truncation(NamedTuple):
     """An order to delete a journal's probes, or its evaluations, with numbers above `last_kept`."""
@@ -32,6 +37,8 @@ class RunUpdate:
     """Columns of `best_so_far`: how far the run has come, and its best point if that changed."""
     rows: Sequence[dict[str, Any]] = ()
     """New rows of `evaluations`, without the run's id."""
+    is_advance: bool = False
+    """Whether those rows carry on from all that earlier attempts wrote."""
     gapless: int | None = None
     """The journal now holds every evaluation up to this number. None if that has not changed."""
     truncation: Truncation | None = None

@@ -28,7 +28,17 @@ def save(connection: Connection, updates: Sequence[tuple[Claim, RunUpdate]]) -> 
     }
     for claim, own in by_claim.items():
         if row := rows.get((claim.run_id, claim.token)):
-            has_grown = journal.save(connection, claim.run_id, own)
-            credit = {"paying_token": claim.token} if has_grown else {}
+            journal.save(connection, claim.run_id, own)
             reports = [each.progress for each in own if each.progress]
-            progress.save(connection, claim.run_id, row.now, reports, **credit)
+            progress.save(connection, claim.run_id, row.now, reports, **_credit(claim, own))
+
+
+def _credit(claim: Claim, updates: Sequence[RunUpdate]) -> dict[str, str | None]:
+    """Note whether the next attempt would begin further on. If so, a crash counts for nothing."""
+    credit: dict[str, str | None] = {}
+    for update in updates:
+        if update.is_advance:
+            credit = {"paying_token": claim.token}
+        elif update.truncation and update.truncation.last_kept == 0:
+            credit = {"paying_token": None}
+    return credit

@@ -1,5 +1,6 @@
 """Solves a stored spec. This runs in a worker's child process."""
 
+import math
 import pickle
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,9 +16,10 @@ from feasilab.algorithms.interface.preset import Preset
 from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.result import Result
 from feasilab.algorithms.run.solver import run
 from feasilab.problems import Problem, from_definition, get_problem
-from feasilab.problems.errors import FeasilabError
+from feasilab.problems.errors import FeasilabError, Hopeless
 from feasilab.service.plugins import loading as plugins
 from feasilab.service.plugins import own_code
 from feasilab.service.store.attempts import Claim
@@ -81,12 +83,13 @@ class Executor:
         began = self._clock()
         try:
             result = run(plan)
+            _check_some_point_worked(result)
         except BaseException:
             progress.send_unless_journalled()
             raise
         if spec.begun_under:
             result = replace(result, warnings=(*result.warnings, _begun_earlier(spec)))
-        seconds_before = sum(row.seconds for row in claim.journal)
+        seconds_before = sum(row.seconds_waited for row in claim.journal)
         return result_rows(problem, judge, result, self._clock() - began + seconds_before)
 
     def _prepare(self, text: str, has_journal: bool) -> tuple[Spec, Problem, Method]:
@@ -131,6 +134,12 @@ def _begun_earlier(spec: Spec) -> str:
         f"its journal was begun under an older revision of its {listing(spec.begun_under)}, and "
         "was replayed as it is. So the run is pooled with neither older runs nor newer ones."
     ) + doubt * ("problem" in spec.begun_under)
+
+
+def _check_some_point_worked(result: Result) -> None:
+    if result.failures and result.violation == math.inf:
+        reasons = "; ".join(f"{count:,} × {reason}" for reason, count in result.failures.items())
+        raise Hopeless(f"every evaluation failed: {reasons}")
 
 
 def _method(spec: Spec, sent: list[Any]) -> Method:

@@ -39,7 +39,7 @@ class WorkerJournal:
         rows = (row for row in self._earlier if row.probe == (kind == "probe"))
         return (entry_of(row, self._problem.dimension) for row in rows)
 
-    def write(self, kind: Kind, entries: list[Entry]) -> None:
+    def write(self, kind: Kind, entries: list[Entry], is_advance: bool) -> None:
         rows = [row_of(entry, kind, self._problem, self._judge) for entry in entries]
         if self._earlier:  # the best point may be one that was answered from the journal
             self._progress.consider_tracker()
@@ -50,7 +50,9 @@ class WorkerJournal:
                 self._progress.consider(entry.x, entry.evaluation, row["violation"])
             self._close_gaps()
         report = self._progress.report(self._gapless)
-        self._send(RunUpdate(progress=report, rows=rows, gapless=self._gapless))
+        self._send(
+            RunUpdate(progress=report, rows=rows, is_advance=is_advance, gapless=self._gapless)
+        )
 
     def truncate(self, kind: Kind, last_kept: int) -> None:
         if kind == "evaluation":

@@ -39,7 +39,7 @@ def row_of(entry: Entry, kind: Kind, problem: Problem, judge: Judge) -> dict[str
         floats=units + floats.tobytes(),
         failure=found.failure and storable(found.failure),
         seconds=entry.seconds,
-        waited=None,
+        waited=entry.waited,
     )._asdict()
     if kind == "probe":  # no view shows a probe
         return row
@@ -70,4 +70,10 @@ def entry_of(row: JournalRow, dimension: int) -> Entry:
         failure=row.failure,
         units=tuple(json.loads(units)),
     )
-    return Entry(number=row.number, x=floats[3:g_start], evaluation=evaluation, seconds=row.seconds)
+    return Entry(
+        number=row.number,
+        x=floats[3:g_start],
+        evaluation=evaluation,
+        seconds=row.seconds,
+        waited=row.seconds_waited,
+    )

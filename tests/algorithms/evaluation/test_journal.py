@@ -12,6 +12,7 @@ from multiprocessing import get_context
 import numpy as np
 import psutil
 import pytest
+from threadpoolctl import threadpool_limits
 
 from feasilab.algorithms import solve
 from feasilab.algorithms.evaluation.line import ExecutionOptions
@@ -34,11 +35,13 @@ class Killed(BaseException):
 class Memory:
     def __init__(self, keep=None):
         self.keep, self.entries = keep, {"evaluation": {}, "probe": {}}
+        self.advances = []
 
     def read(self, kind):
         return [self.entries[kind][number] for number in sorted(self.entries[kind])]
 
-    def write(self, kind, entries):
+    def write(self, kind, entries, is_advance):
+        self.advances.append(is_advance)
         assert not self.entries[kind].keys() & {each.number for each in entries}
         self.entries[kind] |= {each.number: each for each in entries}
 
@@ -108,11 +111,11 @@ def test_a_run_is_journalled_from_its_start_if_it_is_costly_or_told_to(keep, sec
 
 
 def test_a_slow_first_call_leaves_no_journal():
-    times = iter([0, 1])
-    execution = ExecutionOptions(journal=(journal := Memory()), clock=lambda: next(times, 1))
-    problem = Problem("bowl", [(-2, 2)] * 2, evaluate=bowl)
+    calls = []
+    execution = ExecutionOptions(journal=(journal := Memory()), clock=lambda: min(len(calls), 1))
+    problem = Problem("bowl", [(-2, 2)] * 2, evaluate=lambda x: calls.append(x) or bowl(x))
     run(plan(problem, "de+feasibility", 2000, execution=execution))
-    assert journal.rows() == []
+    assert journal.advances and journal.rows() == []
 
 
 def test_an_attempt_that_goes_another_way_says_so_and_keeps_the_earlier_best():
@@ -124,6 +127,37 @@ def test_an_attempt_that_goes_another_way_says_so_and_keeps_the_earlier_best():
     assert "from evaluation 1 this attempt asked for other points" in result.warnings[0]
     assert journal.rows()[:200] == before and len(journal.rows()) == 200 + BUDGET
     assert attempt("de+feasibility", journal, seed=2)[1] == 0
+
+
+def test_a_replay_of_an_attempt_that_went_another_way_keeps_the_rows_and_the_best_of_both():
+    attempt("auto", journal := Memory(), until=15, budget=20)
+    attempt("de+feasibility", journal, seed=2, budget=20)
+    paid = [each.evaluation for each in journal.read("evaluation")]
+    best = min(each.f for each in paid if each.g[0] <= 0 and not np.isnan(each.f))
+    assert best in [each.f for each in paid[:15]]
+    result, calls = attempt("de+feasibility", journal, seed=2, budget=20)
+    assert (calls, len(journal.rows()), result.f) == (0, 35, best)
+    assert "from evaluation 1 this attempt asked for other points" in result.warnings[0]
+
+
+def test_only_an_attempt_that_carries_on_from_the_end_of_the_journal_advances_it():
+    journal, advances = Memory(), []
+    for seed in (1, 1, 2, 2, 3):
+        attempt("de+feasibility", journal, until=1, seed=seed)
+        advances.append(journal.advances.pop())
+    assert advances == [True, True, False, True, False]
+
+
+def test_points_that_ran_side_by_side_share_their_wait():
+    # The eight points of each round end together, one second after the round before.
+    now = [0]
+    rounds = threading.Barrier(8, action=lambda: now.append(now[-1] + 1), timeout=60)
+    problem = Problem("p", [(0, 1)], lambda x: (rounds.wait(), x[0])[1])
+    with ThreadPoolExecutor(8) as threads:
+        journal = Memory(keep=True)
+        execution = ExecutionOptions(journal=journal, parallel=threads, clock=lambda: now[-1])
+        run(plan(problem, "de+feasibility", 48, execution=execution))
+    assert sum(each.waited for each in journal.read("evaluation")) == 6
 
 
 def test_gaps_that_a_parallel_attempt_left_are_filled():
@@ -214,6 +248,17 @@ def test_no_process_outlives_a_killed_solve(tmp_path):
         forks = [psutil.Process(int(each.name)) for each in tmp_path.iterdir()]
         process.send_signal(signal.SIGKILL)
     wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in forks))
+
+
+def test_a_model_that_has_started_openmp_gives_the_serial_result_in_parallel():
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    x = np.random.default_rng(1).uniform(0, 1, (200, 2))
+    with threadpool_limits(2, "openmp"):
+        model = HistGradientBoostingRegressor(max_iter=3).fit(x, x.sum(axis=1))
+        problem = Problem("p", [(0, 1)] * 2, lambda x: model.predict(x[None])[0])
+        serial, parallel = (solve(problem, "de+feasibility", budget=8, parallel=n) for n in (1, 2))
+    assert bits(serial) == bits(parallel)
 
 
 def test_a_callback_sees_the_progress_and_can_end_the_run():

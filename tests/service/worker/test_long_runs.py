@@ -105,13 +105,28 @@ def test_unfinished_runs_are_drawn_exported_and_reported(make_rig, tmp_path):
     assert checked.index(f"pays for its {BUDGET} evaluations again") < checked.index("bit for bit")
 
 
+def rows_of(updates):
+    rows = (row for update in updates for row in update.rows)
+    return [JournalRow._make(map(row.get, JournalRow._fields)) for row in rows]
+
+
+@pytest.mark.parametrize(("waited", "seconds"), [(0.125, 6), (None, 48)])
+def test_a_resumed_run_counts_the_time_that_it_waited_and_not_that_of_each_call(
+    lab, waited, seconds
+):
+    lab.enqueue("s", "g08", "de+feasibility", 1, budget=48, keep_evaluations=True)
+    (claim,) = stored.claim(lab)
+    executor, first = Executor(Setup(), lambda: 0.0), []
+    executor.execute(claim, first.append)
+    journal = [row._replace(seconds=1.0, waited=waited) for row in rows_of(first)]
+    assert executor.execute(replace(claim, journal=journal), print).summary["seconds"] == seconds
+
+
 def test_a_resumed_attempt_tells_the_best_of_its_journal(lab):
     lab.enqueue("s", "g08", "de+feasibility", 1, budget=1010, keep_evaluations=True)
     (claim,) = stored.claim(lab)
     executor, first, second = Executor(Setup(), time.monotonic), [], []
     record = executor.execute(claim, first.append)
-    rows = [row for update in first for row in update.rows]
-    paid = [JournalRow._make(map(row.get, JournalRow._fields)) for row in rows]
-    executor.execute(replace(claim, journal=paid[:-1]), second.append)
+    executor.execute(replace(claim, journal=rows_of(first)[:-1]), second.append)
     told = [update.progress["best_f"] for update in second if "best_f" in (update.progress or {})]
     assert told[-1] == record.summary["best_f"]
