@@ -13,7 +13,7 @@ from feasilab.problems.jit import jit, jit_in_place
 LAST_SIZE = 4
 SIZE_PER_VARIABLE = 18
 TERMINAL = -1.0
-"""Their ⊥: a memory of CR that holds it gives CR = 0 from then on."""
+"""The paper's ⊥: a memory of CR that holds it gives CR = 0 from then on."""
 COLLAPSED = 1e-12
 
 

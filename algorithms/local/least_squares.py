@@ -9,7 +9,7 @@ from feasilab.problems.arrays import Vector
 
 TRIES = 8
 PATIENCE = 6
-"""It gives up when this many steps have left more than `SLOW` of the residuals' length."""
+"""The search gives up when this many steps leave more than `SLOW` of the residuals' length."""
 SLOW = 0.7
 
 

@@ -26,7 +26,7 @@ TREND_REACH = 0.3
 LEAPS = (1, 1, 0.4, 0.15, 0.05)
 """The reach of each leap along the trend, as a share of the first."""
 
-# These count iterations.
+# These three count iterations of SQP.
 PATIENCE = 12
 MOST_WITHOUT_A_BEST = 25
 RESTORE_EVERY = 8
@@ -47,7 +47,7 @@ class Plan:
     boldness: float
     """The length of the first step, in ranges."""
     reach: float
-    """Of central differences. At 0 they are forward, and as short as rounding allows."""
+    """The step of central differences. 0 means forward ones, as short as rounding allows."""
     first: str
     """What comes before SQP, if anything.
 
@@ -175,7 +175,7 @@ class _Watch:
         self._failures = self._failures + tries if tries >= FAILED_SEARCH else 0
         self.blocked = self._failures >= max(search.budget * FAILURES_SHARE, 16)
 
-        # So that the run holds a feasible answer of about this quality whenever it ends.
+        # Restore feasibility now and then, so that the run has a good answer whenever it ends.
         ending = search.budget - search.evaluations < 2 * len(descent.columns) + 10
         is_large = len(descent.columns) > MOST_FOR_DENSE
         is_due = ending or is_large or len(self._seen) % RESTORE_EVERY == 0

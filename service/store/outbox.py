@@ -16,7 +16,7 @@ def note_results(connection: Connection, finished: Sequence[tuple[int, int]]) ->
 
 
 def note_live(connection: Connection, run_id: int, group_id: int) -> None:
-    """This run has news. While MLflow is away, one entry stands for all of it."""
+    """This run has progress to publish. While MLflow is away, one entry stands for all of it."""
     waiting = (outbox.c.group_id == group_id) & (outbox.c.run_id == run_id) & (outbox.c.tries == 0)
     if connection.scalar(select(outbox.c.id).where(waiting).limit(1)) is None:
         connection.execute(outbox.insert().values(run_id=run_id, group_id=group_id, search=False))

@@ -91,7 +91,7 @@ def _eliminate(matrix: Matrix, limits: Vector, box: Space) -> tuple[Indices, Vec
 
 
 def _largest_ball(faces: Matrix, limits: Vector) -> tuple[Vector, float, Mask]:
-    """Its centre and radius within faces·y ≤ limits, and the faces that keep it from growing."""
+    """The centre and radius of the largest ball in faces·y ≤ limits, and the faces that hold it."""
     from scipy.optimize import linprog
 
     count, genes = faces.shape

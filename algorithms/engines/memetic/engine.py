@@ -16,7 +16,7 @@ from feasilab.algorithms.local.nudges import Nudges
 FIRST_POINTS = 10
 MODELS, DESCENTS, NUDGES, EVOLUTION = range(4)
 
-# For each search, counted in gradients, of n + 1 evaluations each.
+# One value for each of those four searches, counted in gradients of n + 1 evaluations.
 HEAD_STARTS = (60, 15, 0, -25)
 PACES = (60, 200, 100, math.inf)
 """A search that has spent this much pays double, so evolution gets most of a large budget."""
@@ -30,7 +30,7 @@ MOST_FOR_HOPS = 50
 
 # A small budget says that evaluations are costly. The models' own cost grows with the variables.
 SMALL_BUDGET = 200
-"""In gradients."""
+"""The largest budget that counts as small, in gradients of n + 1 evaluations."""
 MOST_WORK = 200_000
 """The largest budget × variables that counts as small."""
 MOST_VARIABLES = 200

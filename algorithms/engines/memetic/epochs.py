@@ -14,9 +14,9 @@ FIRST_LENGTH = 5000
 """Evaluations for each variable in the first epoch. Each epoch is twice as long as the last."""
 LAST_SIZE = 8
 GENERATIONS = 8
-"""In a turn, once the run is long enough for the other searches to wait that long."""
+"""The generations of one turn, once the run is long enough for the other searches to wait."""
 MOST_NUMBERS = 2_000_000
-"""In a population."""
+"""The most numbers that a population may hold: its size times the variables."""
 JOIN_AT = 0.7
 """The share of an epoch after which the run's best point joins it. Sooner, it would take over."""
 

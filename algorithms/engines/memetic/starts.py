@@ -11,7 +11,7 @@ from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.noise import reach_for_noise
 from feasilab.algorithms.local.polish import Plan, polish
 
-# Each is where to start, and what to do before SQP.
+# The descents take turns. Each pair says where one starts, and what it does before SQP.
 CYCLE = (
     ("best", "trend"),
     ("best of a sample", "approach"),
@@ -25,7 +25,7 @@ CYCLE = (
 HOPS = ("partly redrawn", "near the best")
 FINE_REACH = 1e-7
 FINE_AFTER = 200
-"""In gradients. From then on a best point is polished once more, with central differences."""
+"""After this many gradients' evaluations, a best point is polished with central differences."""
 WORTH_POLISHING = 1e-7
 
 

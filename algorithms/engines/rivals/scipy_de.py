@@ -11,7 +11,7 @@ from feasilab.problems.arrays import Matrix, Vector
 SETTLED = 1e-10
 """A call ends when the objectives differ by this share. SciPy's 0.01 would end it far too soon."""
 IDLE_GENERATIONS = 100
-"""It also ends after this many generations that leave the best point as it is."""
+"""A call also ends after this many generations that leave the best point as it is."""
 
 
 class ScipyDe(Rival):

@@ -198,7 +198,7 @@ def _segments(
 
 @jit
 def glue(pieces: Matrix, starts: Indices, shares: Vector) -> Matrix:
-    """Their γ: a column with the t that lies a share of the way along each segment's pieces."""
+    """The paper's γ: a column with the t that lies a share of the way along a segment's pieces."""
     times = np.zeros((len(shares), 1))
     for i in range(len(shares)):
         total = 0.0
@@ -217,7 +217,7 @@ def glue(pieces: Matrix, starts: Indices, shares: Vector) -> Matrix:
 
 @jit
 def unglue(pieces: Matrix, starts: Indices, times: Matrix) -> Vector:
-    """Their δ, the inverse of γ."""
+    """The paper's δ, the inverse of γ."""
     shares = np.zeros(len(times))
     for i in range(len(times)):
         total = passed = 0.0

@@ -126,7 +126,7 @@ class Region:
         return rows[..., 0] + self._price * rows[..., 1:].max(axis=-1, initial=0)
 
     def curvature(self, multipliers: Vector) -> Matrix:
-        """Of the Lagrangian, across the region."""
+        """The Lagrangian's curvature across the region."""
         row = self._rows[:1] + multipliers @ self._rows[1:]
         return curvature(self._models.points, self._models.reach, row)
 
