@@ -60,13 +60,13 @@ def _parts(value: Any) -> list[Any]:
             return [value.shape, hashlib.sha256(value.tobytes()).digest()]
         case Logger():
             return []
-        case ModuleType() if _is_installed(value.__name__):
+        case ModuleType() if is_installed(value.__name__):
             return [value.__name__]
         case ModuleType():
             return _members(value)
         case CodeType():
             return [value.co_code, value.co_names, value.co_consts]
-        case FunctionType() if _is_installed(value.__module__):
+        case FunctionType() if is_installed(value.__module__):
             return [*_name(value), *_enclosed(value).values()]
         case FunctionType():
             return [value.__code__, value.__defaults__, value.__kwdefaults__, _references(value)]
@@ -78,7 +78,7 @@ def _parts(value: Any) -> list[Any]:
             return [value.fget]
         case partial():
             return [value.func, value.args, value.keywords]
-        case type() if _is_installed(value.__module__):
+        case type() if is_installed(value.__module__):
             return _name(value)
         case type():
             return [value.__bases__, *_members(value)]
@@ -113,7 +113,7 @@ def _members(owner: type | ModuleType) -> list[tuple[str, Any]]:
     ]
 
 
-def _is_installed(module: str | None) -> bool:
+def is_installed(module: str | None) -> bool:
     package = str(module).partition(".")[0]
     file = getattr(sys.modules.get(str(module)), "__file__", None) or ""
     is_library = package in sys.stdlib_module_names or file.startswith(_LIBRARIES)

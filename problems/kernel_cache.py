@@ -5,13 +5,17 @@ constants that it reads. Here the key is a digest of all of those.
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from enum import Enum, EnumType
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.types import Type
+
+from feasilab.problems.fingerprints import is_installed
 
 _digests: dict[FunctionType, str] = {}
 
@@ -58,23 +62,41 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(constant)
 
 
-def _spell(value: Any, names: list[str]) -> str:
-    """Text that is the same in every process. `names` may be attributes of a module."""
+def _spell(value: Any, names: list[str], within: tuple[ModuleType, ...] = ()) -> str:
+    """Text that is the same in every process, and differs wherever the compiled code could.
+
+    `names` may be attributes of a module. `within` has the modules that led to this value.
+    """
     # A kernel and an intrinsic each wrap a function.
     if wrapped := getattr(value, "py_func", None) or getattr(value, "_defn", None):
         return source_digest(wrapped)
     match value:
-        case FunctionType() if value.__module__.startswith("feasilab"):
+        case FunctionType() if _may_change(value.__module__):
             return source_digest(value)
-        case ModuleType() if value.__name__.startswith("feasilab"):
-            return _spell([vars(value)[name] for name in names if name in vars(value)], [])
+        case ModuleType() if _may_change(value.__name__) and value not in within:
+            members = [vars(value)[name] for name in names if name in vars(value)]
+            return _spell(members, names, (*within, value))
+        case tuple() if fields := getattr(value, "_fields", None):
+            return _spell([fields, [*value]], names, within)
         case list() | tuple():
-            return f"({','.join(_spell(each, names) for each in value)})"
-        case frozenset():
+            return f"({','.join(_spell(each, names, within) for each in value)})"
+        case Mapping():
+            return _spell([*value.items()], names, within)
+        case set() | frozenset():
             return repr(sorted(map(repr, value)))
         case np.ndarray():
             return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+        case EnumType():
+            return repr([*value.__members__.items()])
         case str() | bytes() | int() | float() | complex() | np.generic() | np.dtype() | None:
+            return repr(value)
+        # From Python 3.14, the limits in x[1:3] are one constant, a slice.
+        case slice() | range() | Enum() | Type():
             return repr(value)
         case _:
             return str(getattr(value, "__name__", type(value).__name__))
+
+
+def _may_change(module: str | None) -> bool:
+    """Our code and the user's are read. A library's functions go by their names."""
+    return str(module).startswith("feasilab") or not is_installed(module)
