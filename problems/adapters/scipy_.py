@@ -1,5 +1,6 @@
 """The arguments of SciPy's optimisers as a problem."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -66,10 +67,10 @@ def from_scipy(
     bounds = _pairs(bounds, _count(x0, integrality, listed, options.get("variables")))
     if integrality is not None:
         options["integer"] = _mask(integrality, len(bounds))
-    arguments = args if isinstance(args, tuple) else (args,)
+    notes: list[str] = []
+    arguments = _extra_arguments(objective, args, x0 is not None, notes)
     if arguments or jac is True or vectorized:
         objective = _Called(objective, arguments, jac is True, vectorized)
-    notes = []
     if ignored := [
         k for k, v in {"jac": jac, "hess": hess, "hessp": hessp}.items() if callable(v) or v is True
     ]:
@@ -80,6 +81,62 @@ def from_scipy(
     problem = Problem(name, bounds, evaluate=evaluate, **options)
     problem.notes = tuple(notes)
     return problem
+
+
+def _extra_arguments(
+    objective: Callable[..., Any], args: Any, has_x0: bool, notes: list[str]
+) -> tuple[Any, ...]:
+    """`minimize` passes `args` whole unless it is a tuple, and `differential_evolution` unpacks it.
+
+    The objective's signature decides. If it takes both, a list is unpacked where there is no x0,
+    which `minimize` cannot do without, unless its later items would replace the objective's
+    defaults.
+    """
+    readings: list[tuple[Any, ...]] = [args] if isinstance(args, tuple) else [(args,)]
+    if args is None:
+        readings.append(())
+    elif isinstance(args, list | range) or (isinstance(args, np.ndarray) and args.ndim):
+        keeps_defaults = len(args) < 2 or not _has_defaults(objective)
+        goes_first = isinstance(args, list) and not has_x0 and keeps_defaults
+        readings.insert(0 if goes_first else 1, tuple(args))
+    # A decorator may pass everything on to the function that it wraps, or supply some arguments.
+    fitting = [each for each in readings if _takes(objective, each, unwrap=True)]
+    fitting = fitting or [each for each in readings if _takes(objective, each, unwrap=False)]
+    if not fitting:
+        counts = " or ".join(str(count) for count in sorted({*map(len, readings)}))
+        raise InputError(
+            f"the objective takes {inspect.signature(objective, follow_wrapped=False)}, but it "
+            f"would be called with x and {counts} more from args=."
+        )
+    if len(fitting) > 1 and args is not None:
+        is_whole = len(fitting[0]) == 1 and fitting[0][0] is args
+        notes.append(
+            "args is passed whole, as by minimize. args=tuple(...) unpacks it."
+            if is_whole
+            else "args is unpacked, as by differential_evolution. args=([...],) passes it whole."
+        )
+    return fitting[0]
+
+
+def _has_defaults(objective: Callable[..., Any]) -> bool:
+    """Among the parameters that are filled by position. An unknown signature may have some."""
+    try:
+        parameters = inspect.signature(objective).parameters.values()
+    except (TypeError, ValueError):
+        return True
+    return any(p.default is not p.empty and p.kind is not p.KEYWORD_ONLY for p in parameters)
+
+
+def _takes(objective: Callable[..., Any], arguments: tuple[Any, ...], unwrap: bool) -> bool:
+    try:
+        signature = inspect.signature(objective, follow_wrapped=unwrap)
+    except (TypeError, ValueError):  # a compiled function may not say
+        return True
+    try:
+        signature.bind("x", *arguments)
+    except TypeError:
+        return False
+    return True
 
 
 def _count(x0: Any, integrality: Any, constraints: list[Any], names: Any) -> int | None:
