@@ -6,7 +6,6 @@ Nothing here imports NumPy or pandas, since `status` must start without them.
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, time
@@ -96,57 +95,3 @@ _MARKDOWN_SIGN = re.compile(r"[\\`*\[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])")
 
 def for_markdown(text: str) -> str:
     return _MARKDOWN_SIGN.sub(r"\\\g<0>", printable(text))
-
-
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho "
-    "varsigma sigma tau upsilon varphi chi psi omega"
-)
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    # After \\ or a rule, a bare bracket or star would be read as an argument.
-    **{sign: f"{{{sign}}}" for sign in "[]*"},
-    **{chr(0x3B1 + i): f"$\\{name}$" for i, name in enumerate(_GREEK.split()) if name != "-"},
-    "\\": r"\textbackslash{}",
-    "~": r"$\sim$",
-    "^": r"\^{}",
-    "`": r"\`{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    '"': r"\texttt{\char34}",
-    "–": "--",
-    "—": "---",
-    "−": "$-$",
-    "≈": r"$\approx$",
-    "≤": r"$\le$",
-    "≥": r"$\ge$",
-    "×": r"$\times$",
-    "±": r"$\pm$",
-    "µ": r"$\mu$",
-    "Δ": r"$\Delta$",
-    "…": r"\ldots{}",
-}
-# The accented letters that pdfLaTeX sets with no font package.
-_LATEX_LETTERS = "ßæÆøØœŒłŁ"
-_LATEX_ACCENTS = dict(
-    zip("\u0300\u0301\u0302\u0303\u0304\u0308\u030a\u030c\u0327", "`'^~=\"rvc", strict=True)
-)
-
-
-def for_latex(text: str) -> str:
-    """Text for pdfLaTeX. A character that it cannot set is given by its code point."""
-    return "".join(map(_latex_character, printable(text).replace("--", "-\0-")))
-
-
-def _latex_character(character: str) -> str:
-    if character == "\0":  # Keeps two hyphens from joining into a dash.
-        return "{}"
-    if character in _LATEX:
-        return _LATEX[character]
-    if character.isascii() or character in _LATEX_LETTERS:
-        return character
-    letter, *accents = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _LATEX_ACCENTS:
-        return f"\\{_LATEX_ACCENTS[accents[0]]}{{{letter}}}"
-    return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from feasilab.service.tables.cells import Figure, for_latex
+from feasilab.service.tables.cells import Figure
+from feasilab.service.tables.latex_text import for_latex
 from feasilab.service.tables.table import Table
 
 ROWS_ON_A_PAGE = 44

@@ -1,8 +1,9 @@
-"""A real LaTeX, to check that tables compile."""
+"""A real LaTeX, to check that tables compile and what they then say."""
 
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -18,3 +19,12 @@ def compile_latex(body, folder):
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-1500:]
     return done.stdout
+
+
+def typeset_text(body: str, folder: Path) -> str:
+    """What a reader sees on the pages, by poppler's pdftotext, with no spaces."""
+    if not (shutil.which("pdftotext") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
+        pytest.skip("needs pdftotext")
+    compile_latex(body, folder)
+    text = subprocess.check_output(["pdftotext", "-raw", folder / "t.pdf", "-"], encoding="utf-8")
+    return "".join(text.split())

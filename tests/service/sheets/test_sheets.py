@@ -12,7 +12,7 @@ from feasilab.service.sheets.compare import compare, rank
 from feasilab.service.tables.formats import Format, render
 from support import stored
 from support.commands import Command
-from support.latex import compile_latex
+from support.latex import typeset_text
 
 HOSTILE = '<b>&_%"x'
 SEEDS = range(1, 8)
@@ -97,11 +97,11 @@ def test_every_table_fits_100_columns(solved, study):
             assert "nan" not in text.split() and "None" not in text
 
 
-def test_latex_compiles(solved, tmp_path):
+def test_latex_compiles_and_sets_every_sign(solved, tmp_path):
     tables = [t for name in ("pair", HOSTILE) for each in sheets(solved, name) for t in each.shown]
     body = "\\clearpage\n".join(render(table, Format.latex) for table in tables)
     assert "\\toprule" in body
-    compile_latex(body, tmp_path)
+    assert "U+" not in typeset_text(body, tmp_path)
 
 
 def test_a_name_that_looks_like_a_formula_stays_text_in_csv(solved, tmp_path):
