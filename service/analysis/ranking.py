@@ -6,7 +6,7 @@ import numpy as np
 
 from feasilab.service.analysis import moments
 from feasilab.service.analysis.contest import Contest
-from feasilab.service.analysis.data import Row, Sample, identity
+from feasilab.service.analysis.data import RUN, Row, Sample, identity
 from feasilab.service.analysis.summary import TEST_COLUMNS
 
 RECORD = ("wins", "ties", "losses")
@@ -18,9 +18,11 @@ COLUMNS = (
 
 
 def method_rows(contest: Contest) -> list[Row]:
+    """Every column is over the same problems: those on which all the methods have runs."""
     samples = defaultdict(list)
-    for sample in contest.data.samples:
-        samples[sample.method].append(sample)
+    for problem in contest.shared:
+        for sample in contest.data.by_problem[problem]:
+            samples[sample.method].append(sample)
     return [_row(contest, name, samples[name]) for name in contest.mean_ranks or contest.methods]
 
 
@@ -33,9 +35,10 @@ def duel_rows(contest: Contest) -> list[Row]:
 
 
 def _row(contest: Contest, method: str, samples: list[Sample]) -> Row:
-    runs = np.concatenate([sample.runs for sample in samples])
-    record = contest.records.get(method)
-    counts = [len(problems) for problems in record.values()] if record else [None] * len(RECORD)
+    runs = np.concatenate([np.empty(0, RUN), *(sample.runs for sample in samples)])
+    counts: list[int | None] = [None] * len(RECORD)
+    if contest.shared and (record := contest.records.get(method)):
+        counts = [len(set(problems) & set(contest.shared)) for problems in record.values()]
     return {
         "method": method,
         "mean_rank": contest.mean_ranks.get(method),
@@ -45,7 +48,7 @@ def _row(contest: Contest, method: str, samples: list[Sample]) -> Row:
         "post_hoc_p": contest.post_hoc.get(method),
         **dict(zip(RECORD, counts, strict=True)),
         "runs": len(runs),
-        "feasible_rate": float(runs["feasible"].mean()),
+        "feasible_rate": float(runs["feasible"].mean()) if len(runs) else None,
         "success_rate": moments.mean(runs["success"]),
         **{name: moments.mean(runs[name]) for name in _COSTS},
     }

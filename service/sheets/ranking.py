@@ -9,7 +9,7 @@ from feasilab.service.sheets.sheet import Sheet
 from feasilab.service.sheets.summary import tests_note
 from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.table import Table
-from feasilab.service.words import counted
+from feasilab.service.words import counted, listing
 
 
 def ranking(contest: Contest) -> Sheet:
@@ -78,9 +78,11 @@ def _notes(contest: Contest) -> list[str]:
                 f"Friedman's test: χ² = {friedman.statistic:.2f}, p = {p}. The post-hoc test is "
                 f"{test}, against {contest.baseline}."
             )
-    if contest.duels:
+    if contest.duels and contest.shared:
         notes.append(
             f"Wins, ties and losses count problems, against {contest.baseline}: rank-sum tests "
             f"with Holm's correction, at α = {contest.alpha:g}."
         )
+    if left_out := [name for name in contest.data.by_problem if name not in contest.shared]:
+        notes.append(f"Every column leaves out {listing(left_out)}: not every method has runs.")
     return notes
