@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from feasilab.service.analysis.data import Array, Data
 from feasilab.service.analysis.journals import Journal, best_journals
 from feasilab.service.report.plots import style
+from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
 
 MOST_VARIABLES = 24
@@ -73,7 +74,7 @@ def variables(journal: Journal) -> Figure:
         if best["f"] is not None:
             panel.plot(at, best["f"], **_BEST)
         if name in spec.log:
-            style.decades(panel.xaxis, 4)
+            log_ticks(panel.xaxis, 4)
     style.label_axes(axes, "", "objective")
     for panel, name in zip(axes, names, strict=True):
         panel.set_xlabel(style.literal(name))
@@ -122,4 +123,4 @@ def _scatter(axes: Axes, journal: Journal, x: Array) -> None:
     f = journal.f[sound]
     if len(f) and f.min() > 0 and f.max() > 100 * f.min():
         axes.set_yscale("log")
-        style.decades(axes.yaxis)
+        log_ticks(axes.yaxis)

@@ -13,6 +13,7 @@ from feasilab.service.analysis import order
 from feasilab.service.analysis.contest import Contest
 from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.report.plots import errors, style
+from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.sheets import sheet
 from feasilab.service.words import counted
@@ -47,7 +48,7 @@ def _boxes(axes: Axes, block: Sequence[Sample], methods: list[str]) -> None:
         axes.set_xticks([])
         return
     axes.set(xscale="log", xlim=limits)
-    style.decades(axes.xaxis, 5)
+    log_ticks(axes.xaxis, 5)
     for sample, own in zip(block, values, strict=True):
         row, look = methods.index(sample.method), Look(sample.colour)
         five = np.array([own.min(), *errors.quartiles(own), own.max()])

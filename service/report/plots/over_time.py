@@ -11,6 +11,7 @@ from feasilab.service.analysis import curves, order
 from feasilab.service.analysis.data import Array, Data, Sample
 from feasilab.service.report.options import PlotKind
 from feasilab.service.report.plots import errors, journals, style
+from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.words import counted, listing
 
@@ -101,7 +102,7 @@ def _draw(axes: Axes, series: Sequence[Series], kind: PlotKind) -> None:
         axes.plot(grid, median[shown], markevery=marks, label=sample.method, **look.line)
     end = max(grid[-1] for _, grid, _ in series)
     axes.set_xlim(min(max(min(begins), end / 1e4), end / 10) / 1.1, end * 1.3)
-    style.decades(axes.xaxis)
+    log_ticks(axes.xaxis)
 
 
 def _scale(axes: Axes, quartiles: Sequence[Array], kind: PlotKind) -> float | None:
@@ -125,7 +126,7 @@ def _scale(axes: Axes, quartiles: Sequence[Array], kind: PlotKind) -> float | No
         axes.set_yscale("log")
         # A population of one point has no diversity, and leaves the axis at the bottom.
         axes.set_ylim(errors.limits([each[each > _NO_DIVERSITY] for each in shown]) or (1e-13, 1))
-        style.decades(axes.yaxis)
+        log_ticks(axes.yaxis)
     return axes.get_ylim()[1]
 
 
@@ -158,6 +159,7 @@ def ecdf(data: Data, target: float | None) -> Figure:
             grid, share, where="post", markevery=list(marks), label=samples[0].method, **look.line
         )
     axes.set(xscale="log", ylim=(-0.02, 1.02), xlabel="evaluations")
+    log_ticks(axes.xaxis, 10)
     axes.set_ylabel("share of runs" + " and targets" * (target is None))
     style.legend(figure, {name: Look(number).line for name, number in data.colours.items()})
     return figure

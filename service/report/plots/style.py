@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullLocator
 
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.data import Data
@@ -111,17 +109,6 @@ def say(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)
     axes.set_yticks([])
     axes.grid(False)
-
-
-def decades(axis: Axis, most: int = 6) -> None:
-    """Ticks for a logarithmic axis. Minor ones would take most of the time to draw."""
-    low, high = axis.get_view_interval()
-    if high / low > 10:
-        axis.set_major_locator(LogLocator(numticks=most))
-    else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter("{x:g}")
-    axis.set_minor_locator(NullLocator())
 
 
 def label_axes(axes: Sequence[Axes], x: str, y: str) -> None:

@@ -13,6 +13,7 @@ from feasilab.problems.errors import InputError, unknown
 from feasilab.service.analysis import order
 from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.report.plots import errors, style
+from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.words import listing
 
@@ -90,7 +91,7 @@ def _draw(
     low, high = limits or (1, 10)
     top = high * (high / low) ** 0.06
     axes.set(yscale="log", ylim=(low, top), xlim=(-0.5, len(values) - 0.5))
-    style.decades(axes.yaxis)
+    log_ticks(axes.yaxis)
     crowded = sum(map(len, values)) > 28
     axes.set_xticks(range(len(values)), map(style.literal, values), rotation=60 * crowded)
     for number, (name, line) in enumerate(lines.items()):
