@@ -8,9 +8,27 @@ from typing import Any
 
 from feasilab.problems.keys import key_path
 
-STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*\''''
+# A string that is never closed ends with its line or with the text. Otherwise each quotation mark
+# in it would begin another search for an end, at a cost that grows with the square of its length.
+STRING = "|".join(
+    (
+        r'"{3}(?:\\.|[^\\])*?(?:"{3,5}|\\?\Z)',
+        r"'{3}.*?(?:'{3,5}|\Z)",
+        r'"(?:\\.|[^"\\\n])*"?',
+        r"'[^'\n]*'?",
+    )
+)
 COMMENT = r"#[^\n]*"
 _TOKEN = re.compile(rf"{STRING}|{COMMENT}|[][{{}}=,\n]|[^][{{}}=,\s#\"']+", re.DOTALL)
+# Each key and item under a path repeats it, so a long one would fill the memory.
+LONGEST_PATH = 1000
+
+
+class LongPath(Exception):
+    """A key, with those of the tables around it, is longer than `LONGEST_PATH`."""
+
+    def __init__(self, line: int) -> None:
+        self.line = line
 
 
 def key_lines(text: str) -> dict[str, int]:
@@ -64,11 +82,11 @@ class _Scanner:
         while nested:
             [(key, nested)] = nested.items()
             path += key_path(key)
-            self._lines.setdefault(path, line)
+            self._note(path, line)
         return path
 
     def _value(self, path: str) -> None:
-        self._lines.setdefault(path, self._line)
+        self._note(path, self._line)
         opening, count = self._take(), 0
         if opening not in ("[", "{"):
             while self._next not in (",", "]", "}", "\n", ""):
@@ -78,6 +96,11 @@ class _Scanner:
             self._value(path + key_path(count) if opening == "[" else self._key(path))
             count += 1
         self._take()
+
+    def _note(self, path: str, line: int) -> None:
+        if len(path) > LONGEST_PATH:
+            raise LongPath(line)
+        self._lines.setdefault(path, line)
 
     def _more(self) -> bool:
         while self._next in ("\n", ","):

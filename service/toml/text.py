@@ -9,7 +9,10 @@ from typing import Any
 
 from feasilab.problems.errors import InputError
 from feasilab.service.text_files import read_text
-from feasilab.service.toml.lines import COMMENT, STRING, key_lines
+from feasilab.service.toml.lines import COMMENT, LONGEST_PATH, STRING, LongPath, key_lines
+
+# The time that `tomllib` takes over a dotted key grows with the square of its parts.
+MOST_KEY_PARTS = 32
 
 # Strings and comments are matched only so that nothing inside them is mended.
 _PIECE = re.compile(
@@ -21,6 +24,8 @@ _PIECE = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 _LAYOUT = re.compile(rf"{STRING}|{COMMENT}|[{{}}\n]|,(?=(?:\s|{COMMENT}\n)*+}})", re.DOTALL)
+_STRING_OR_COMMENT = re.compile(f"{STRING}|{COMMENT}", re.DOTALL)
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MOST_KEY_PARTS}}}")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 
 
@@ -50,14 +55,27 @@ def read_toml(path: str | Path) -> Document:
     """
     text = unicodedata.normalize("NFC", read_text(path))
     mended = _PIECE.sub(_mend, text)
+    _refuse_long_keys(path, mended)
     try:
         return Document(str(path), tomllib.loads(_join_tables(mended)), text, key_lines(mended))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain(path, text, str(error))) from None
+    except LongPath as error:
+        raise InputError(
+            f"{path}, line {error.line}: a key is too long or nested too deeply. With the names of "
+            f"its tables, it may have {LONGEST_PATH:,} characters."
+        ) from None
     except RecursionError:
         raise InputError(f"{path}: lists or tables are nested too deeply.") from None
     except ValueError:
         raise InputError(f"{path}: a number has too many digits.") from None
+
+
+def _refuse_long_keys(path: str | Path, text: str) -> None:
+    bare = _STRING_OR_COMMENT.sub(lambda found: "_" + "\n" * found[0].count("\n"), text)
+    if found := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, found.start()) + 1
+        raise InputError(f"{path}, line {line}: a dotted key has more than {MOST_KEY_PARTS} parts.")
 
 
 def _mend(piece: re.Match[str]) -> str:
