@@ -1,5 +1,6 @@
 """Output files: named safely, and written whole or not at all."""
 
+import errno
 import os
 import re
 import uuid
@@ -9,6 +10,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from feasilab.problems.errors import FeasilabError, InputError
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+ROOM_ADVICE = "Check the free disk space, your quota, and the limit on a file's size (ulimit -f)."
+
+
+def cannot_write(what: object, error: OSError) -> FeasilabError:
+    advice = f" {ROOM_ADVICE}" * (error.errno in NO_ROOM)
+    return FeasilabError(f"cannot write {what}: {error.strerror or error}.{advice}")
 
 
 def default_name(studies: Sequence[str], ending: str) -> Path:
@@ -34,7 +43,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         if not in_place:
             os.replace(draft, target)
     except OSError as error:
-        raise FeasilabError(f"cannot write {path}: {error.strerror or error}.") from None
+        raise cannot_write(path, error) from None
     finally:
         if not in_place:
             draft.unlink(missing_ok=True)

@@ -7,6 +7,7 @@ import signal
 import sys
 
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.output_files import NO_ROOM, cannot_write
 from feasilab.service.passwords import redact
 
 
@@ -51,6 +52,11 @@ def main() -> None:
     except FeasilabError as error:
         print(f"error: {redact(str(error))}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
-    except BrokenPipeError:
+    except OSError as error:
+        if error.errno in NO_ROOM:
+            print(f"error: {cannot_write(error.filename or 'the output', error)}", file=sys.stderr)
+        elif not isinstance(error, BrokenPipeError):
+            raise
+        # Python would try to write the rest of stdout again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

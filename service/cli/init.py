@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from feasilab.problems.errors import InputError
+from feasilab.service.output_files import NO_ROOM, cannot_write
 
 
 def init(
@@ -31,6 +32,9 @@ def init(
     except FileExistsError:
         raise InputError(f"{file} already exists. Name a new file: feasilab init FILE") from None
     except OSError as error:
+        if error.errno in NO_ROOM:
+            file.unlink(missing_ok=True)
+            raise cannot_write(file, error) from None
         raise InputError(f"{file}: {error.strerror}.") from None
     then = (
         f"evaluate {shlex.quote(str(file))} --trust" if command else f"run {shlex.quote(str(file))}"

@@ -27,6 +27,7 @@ from sqlalchemy import (
 from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, OperationalError
 
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.output_files import ROOM_ADVICE
 from feasilab.service.passwords import redact
 
 log = logging.getLogger(__name__)
@@ -57,7 +58,12 @@ _SETTINGS = (
 )
 _UNTRANSLATABLE = ("22P05", "22021")
 _SQLITE_PASSING = ("BUSY", "LOCKED", "FULL", "IOERR", "PROTOCOL", "CANTOPEN")
-_IDLE_TOO_LONG, _READ_ONLY = "25P03", "25006"
+# A quota, or a limit on a file's size, shows as an error in writing and not as SQLITE_FULL.
+_SQLITE_NO_ROOM = (
+    "SQLITE_FULL",
+    *(f"SQLITE_IOERR_{step}" for step in ("WRITE", "FSYNC", "TRUNCATE", "SHMOPEN", "SHMSIZE")),
+)
+_IDLE_TOO_LONG, _READ_ONLY, _DISK_FULL = "25P03", "25006", "53100"
 
 
 class Unavailable(FeasilabError):
@@ -69,6 +75,10 @@ class Unavailable(FeasilabError):
         """It is there, but locked or starting up."""
         self.down = down
         """Its server does not answer."""
+
+
+class NoRoom(Unavailable):
+    """The database cannot grow. That lasts until somebody makes room."""
 
 
 class Database:
@@ -129,7 +139,8 @@ class Database:
     ) -> Value:
         """Do `work` in one transaction, trying again with back-off while that is impossible.
 
-        Raises `Unavailable` after `patience` seconds, or once `stop` is set. If the connection
+        Raises `Unavailable` after `patience` seconds, or once `stop` is set. A full disk is waited
+        for only if `patience` is None, as by a worker that has results to lose. If the connection
         breaks during the commit, `work` may take effect twice, so it must be harmless to repeat.
         """
         began, pause, told = time.monotonic(), 0.05, False
@@ -139,7 +150,10 @@ class Database:
                     value = work(connection)
             except Unavailable as error:
                 waited = time.monotonic() - began
-                if (patience is not None and waited >= patience) or (stop and stop.is_set()):
+                gives_up = patience is not None and (
+                    waited >= patience or isinstance(error, NoRoom)
+                )
+                if gives_up or (stop and stop.is_set()):
                     raise
                 if not told and waited > 1:
                     log.warning("Waiting: %s", error)
@@ -169,7 +183,10 @@ class Database:
         cause = self.explain(error.orig or error)
         message = f"database {self.where}: {cause}"
         if self.is_sqlite:
-            code = [*getattr(error.orig, "sqlite_errorname", "").split("_"), ""][:2][-1]
+            name = getattr(error.orig, "sqlite_errorname", "")
+            code = [*name.split("_"), ""][:2][-1]
+            if name in _SQLITE_NO_ROOM:
+                return NoRoom(f"{message}. {ROOM_ADVICE}")
             if code in ("CORRUPT", "NOTADB"):
                 return FeasilabError(
                     f"{message}. The file is truncated, damaged, or no SQLite database. "
@@ -181,6 +198,8 @@ class Database:
                 )
             if code in _SQLITE_PASSING:
                 return Unavailable(message, busy=code in ("BUSY", "LOCKED", "PROTOCOL"))
+        elif getattr(error.orig, "sqlstate", None) == _DISK_FULL:
+            return NoRoom(f"{message}. Free some disk space on its server.")
         elif getattr(error.orig, "sqlstate", None) in _UNTRANSLATABLE:
             return InputError(
                 f"{message}. Keep names to the letters of the database's encoding, or make a "

@@ -15,7 +15,7 @@ from sqlalchemy import Connection, inspect
 
 from feasilab import migrations
 from feasilab.problems.errors import FeasilabError, InputError
-from feasilab.service.store.database import Database, Unavailable, sqlite_url
+from feasilab.service.store.database import Database, NoRoom, Unavailable, sqlite_url
 from feasilab.service.store.models import metadata
 
 log = logging.getLogger(__name__)
@@ -51,6 +51,8 @@ def open_database(url: str, upgrade: bool = False, patience: float = 0) -> Datab
             try:
                 _make_current(database, upgrade)
                 return database
+            except NoRoom:
+                raise
             except Unavailable as error:
                 limit = BUSY_PATIENCE_SECONDS if error.busy else patience if error.down else 0
                 if time.monotonic() - began >= limit:
