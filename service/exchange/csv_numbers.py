@@ -6,7 +6,6 @@ from collections.abc import Collection
 from decimal import Decimal
 from functools import lru_cache
 
-from feasilab.problems.errors import InputError
 from feasilab.service.exchange.rows import Line, Rows
 
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"))
@@ -26,8 +25,6 @@ _PATTERNS = {
 
 class Numbers:
     def __init__(self, rows: Rows, columns: Collection[str], decimal: str | None) -> None:
-        if decimal not in (None, *_MARKS):
-            raise InputError(f'--decimal is "." or ",", not "{decimal}".')
         self._given = decimal
         self._shown = decimal or _mark_shown(rows, columns)
         self._usual = "," if rows.delimiter == ";" else "."

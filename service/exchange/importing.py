@@ -14,6 +14,7 @@ from feasilab.service.exchange.known_problems import KnownProblem, known_problem
 from feasilab.service.exchange.log_results import result_of, warn_of_logs
 from feasilab.service.exchange.options import ImportOptions
 from feasilab.service.exchange.outside_runs import OutsideFile, OutsideRun, read_runs
+from feasilab.service.exchange.signs import doubts_of_sign
 from feasilab.service.sheets.sheet import Sheet
 from feasilab.service.store import imports as store
 from feasilab.service.store.database import Database
@@ -40,6 +41,8 @@ def import_results(database: Database, path: Path, study: str, options: ImportOp
     if not (file.tells_feasibility or options.assume_feasible):
         _require_no_constraints(file, problems)
     runs = [result_of(entries, problems[entries[0].problem], file.is_log) for entries in file.runs]
+    for run, doubt in zip(runs, doubts_of_sign(file, problems), strict=True):
+        run.doubt_of_sign = doubt
     if file.is_log:
         warn_of_logs(path, file, warnings)
     _check_spellings(database, study, runs)
@@ -197,8 +200,18 @@ def _record(problem: KnownProblem, run: OutsideRun) -> ResultRows:
     }
     summary |= {"success": success, "seconds": run.seconds, **run.counts}
     excess = f"Some runs of {run.method} went over their budget, which may favour it."
-    summary["warnings"] = to_json([excess]) if _spent(run) > (run.budget or 0) else None
+    warnings = [excess] * (_spent(run) > (run.budget or 0))
+    warnings += [_sign_warning(problem, run)] if run.doubt_of_sign else []
+    summary["warnings"] = to_json(warnings) if warnings else None
     return ResultRows(summary=summary, details={"best_x": run.x and to_json(run.x)})
+
+
+def _sign_warning(problem: KnownProblem, run: OutsideRun) -> str:
+    return (
+        f"The values of {run.method} on {problem.name} {run.doubt_of_sign}. {problem.name} is "
+        f"{'maximised' if problem.maximize else 'minimised'}, and a file must give its objective "
+        "and not the negative. If it does not, delete these runs and import them negated."
+    )
 
 
 def _warn_of_surprises(
@@ -207,6 +220,8 @@ def _warn_of_surprises(
     records: Sequence[Sequence[ResultRows]],
     warnings: list[str],
 ) -> None:
+    doubted = [run for pool in pools for run in pool if run.doubt_of_sign]
+    warnings += dict.fromkeys(_sign_warning(problems[run.problem], run) for run in doubted)
     better, nearly = [], []
     for pool, own in zip(pools, records, strict=True):
         for run, record in zip(pool, own, strict=True):

@@ -33,11 +33,11 @@ def result_of(entries: list[OutsideRun], problem: KnownProblem, is_log: bool) ->
     }
     name = entries[0].problem
     return replace(
-        best, problem=name, counts=counts, seconds=last.seconds, x=_ordered(best, problem)
+        best, problem=name, counts=counts, seconds=last.seconds, x=point_of(best, problem)
     )
 
 
-def _ordered(run: OutsideRun, problem: KnownProblem) -> list[float] | None:
+def point_of(run: OutsideRun, problem: KnownProblem) -> list[float] | None:
     """A log's point, if its names are the problem's or are numbered, as x0, x1 and x2 are."""
     if not isinstance(x := run.x, dict):
         return x

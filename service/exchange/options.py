@@ -65,3 +65,12 @@ class ImportOptions:
             raise InputError(f"--budget must be a whole number, at least 1, not {self.budget}.")
         if self.seed is not None and not is_count(self.seed + 1):
             raise InputError(f"--seed must be a whole number from 0, not {self.seed}.")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'--decimal is "." or ",", not "{self.decimal}".')
+        if self.encoding is not None:
+            try:
+                " ".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f'--encoding: unknown encoding "{self.encoding}". Name one such as cp1250.'
+                ) from None

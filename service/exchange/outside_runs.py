@@ -11,7 +11,8 @@ from feasilab.service.exchange.columns import COUNTS, NUMERIC, Columns
 from feasilab.service.exchange.csv_numbers import MISSING, Numbers
 from feasilab.service.exchange.csv_rows import read_csv
 from feasilab.service.exchange.options import ImportOptions
-from feasilab.service.exchange.rows import Line, Rows
+from feasilab.service.exchange.optuna_trials import from_optuna, is_optunas
+from feasilab.service.exchange.rows import Line, Rows, as_seen
 from feasilab.service.exchange.stray_rows import refuse_unnamed_total, without_strays
 from feasilab.service.exchange.workbooks import is_workbook, read_workbook
 from feasilab.service.words import counted, listing
@@ -43,6 +44,8 @@ class OutsideRun:
     x: list[float] | dict[str, float] | None
     """A log gives each variable by its name."""
     dimension: int | None
+    doubt_of_sign: str | None = None
+    """What speaks against the sign of its values."""
 
 
 @dataclass(frozen=True)
@@ -62,8 +65,8 @@ class OutsideFile:
 def read_runs(path: Path, options: ImportOptions, warnings: list[str]) -> OutsideFile:
     rows = without_strays(_rows(path, options), warnings)
     numbers = Numbers(rows, NUMERIC, options.decimal)
-    if logs.is_optunas(rows):
-        rows = logs.from_optuna(rows, numbers)
+    if is_optunas(rows):
+        rows = from_optuna(rows, numbers, warnings)
         if "method" not in rows.header.cells:
             options = replace(options, method=options.method or "optuna")
     _check_header(rows, options)
@@ -90,6 +93,8 @@ def read_runs(path: Path, options: ImportOptions, warnings: list[str]) -> Outsid
 def _rows(path: Path, options: ImportOptions) -> Rows:
     columns = Columns(options.columns or {})
     if is_workbook(path):
+        if options.encoding is not None:
+            raise InputError(f"{path} is a workbook, so leave out --encoding.")
         return read_workbook(path, columns, options.sheet)
     if options.sheet is not None:
         raise InputError(f"{path} is no workbook, so leave out --sheet.")
@@ -165,14 +170,14 @@ def _run(
 
 def _name(line: Line, column: str, options: ImportOptions) -> str:
     given: str | None = getattr(options, column)
-    name = line.cells.get(column) or (given or "").strip()
+    name = line.cells.get(column) or as_seen(given or "")
     if not name:
         raise line.error(f"the {column} is empty. A row must be one run, and no total or mean.")
     if not (name and name.isprintable() and len(name) <= 200):
         raise line.error(
             f'the {column} needs a name of 1 to 200 printable characters, not "{name}".'
         )
-    if given is not None and name.casefold() != given.strip().casefold():
+    if given is not None and name.casefold() != as_seen(given).casefold():
         raise line.error(f'the {column} is "{name}", but --{column} says "{given}".')
     return name
 

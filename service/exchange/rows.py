@@ -10,7 +10,11 @@ from feasilab.service.tables.cells import from_spreadsheet, printable
 from feasilab.service.words import listing
 
 LINES_ABOVE_HEADER = 100
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_NAMING = ("problem", "method", "seed", "budget", "dimension")
+# What comes along when text is pasted: marks that do not show, and spaces that look like any other.
+_INVISIBLE = "\ufeff\u00ad\u200b\u200e\u200f\u2060"
+_SPACES = "\u00a0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_AS_SEEN = str.maketrans(_SPACES, " " * len(_SPACES), _INVISIBLE)
 
 Record = tuple[int, list[str]]
 """A line's number and its cells."""
@@ -26,6 +30,11 @@ class Line:
     whole: Sequence[str] = ()
     """Every cell, known or not."""
     follows_header: bool = False
+
+    @property
+    def run_key(self) -> tuple[str, ...]:
+        """The cells that the rows of one run have in common."""
+        return tuple(self.cells.get(name, "") for name in _NAMING)
 
     def error(self, cause: str) -> InputError:
         return InputError(printable(f"{self.place} {self.number}: {cause}"))
@@ -82,8 +91,13 @@ def under_header(
     return Rows(top, lines, delimiter, ignored)
 
 
+def as_seen(text: str) -> str:
+    """The one spelling of all the texts that look like this one."""
+    return unicodedata.normalize("NFC", text.translate(_AS_SEEN)).strip()
+
+
 def clean(cell: str) -> str:
-    cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+    cell = as_seen(cell)
     # ="007" is how a spreadsheet is told to keep text.
     is_kept = len(cell) > 2 and cell[:2] == '="' and cell[-1] == '"' and '"' not in cell[2:-1]
     return cell[2:-1] if is_kept else from_spreadsheet(cell)

@@ -11,18 +11,11 @@ RUNS = "g06,rival,1,-6961.5,0,5000\ng06,rival,2,-6900.25,0.5,5000\n"
 EXPECTED = [[1, -6961.5, 0], [2, -6900.25, 0.5]]
 
 
-@pytest.fixture
-def imported(lab, tmp_path):
-    """Imports a text or a file. Returns each run's seed, objective and violation, and the notes."""
-
-    def run(content, **options):
-        path = content
-        if isinstance(content, str):
-            (path := tmp_path / "rival.csv").write_text(content)
-        notes = " ".join(lab.import_results(path, "s", **options).attrs["warnings"])
-        return lab.results("s")[["seed", "best_f", "violation"]].values.tolist(), notes
-
-    return run
+@pytest.mark.parametrize("name", ["my\xa0rival", "my\u202frival", "my\u2009ri\xadval\u3000"])
+def test_a_space_of_any_kind_in_a_name_is_a_space(lab, imported, name):
+    imported(HEADER + RUNS.replace("rival", name, 1).replace(",rival", ",my rival"))
+    imported("problem,seed,best_f,violation,budget\ng06,3,1,0,5000", method=name)
+    assert lab.results("s").method.tolist() == ["my rival[imported]"] * 3
 
 
 @pytest.mark.parametrize("other", ["RIVAL", "Rival", "ri val", "rival.", "ｒival"])
