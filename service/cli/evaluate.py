@@ -35,12 +35,13 @@ def evaluate(
       feasilab evaluate amplifier.toml --trust
       feasilab evaluate amplifier.toml ib=2e-5 cc=1e-12 --trust
     """
+    given: dict[str, str] = {}
     for each in values or ():
-        if "=" not in each:
+        name, equals, value = (part.strip() for part in each.partition("="))
+        if not equals:
             raise InputError(f'"{each}" should be NAME=VALUE, as in width=0.3.')
-    given = {
-        name.strip(): value.strip() for name, value in (each.split("=", 1) for each in values or ())
-    }
+        if given.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {given[name]} and as {value}.")
     found = open_lab(None).evaluate(file, given, problem=problem, trust=trust)
     if format == Format.table:
         state = "failed" if found["failure"] else "feasible" if found["feasible"] else "infeasible"

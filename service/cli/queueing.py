@@ -1,6 +1,7 @@
 """`enqueue`, `worker`, and `run`, which is both and then `compare`."""
 
 import shlex
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +15,7 @@ from feasilab.service.analysis.options import (
 from feasilab.service.cli.compare import (
     print_sheet,
 )
+from feasilab.service.cli.early_checks import check_cluster, check_comparison
 from feasilab.service.cli.flags import with_flags
 from feasilab.service.cli.options import (
     DbOption,
@@ -32,6 +34,7 @@ from feasilab.service.worker.options import WorkOptions
 
 if TYPE_CHECKING:
     from feasilab.service import Lab
+    from feasilab.service.studies.specs import Group
 
 BEST_RUNS_NAMED = 3
 
@@ -99,7 +102,13 @@ def run(
       feasilab run study.toml
     """
     lab = open_lab(db, plugins)
-    name = _enqueue(lab, study, format, listed=study.dry_run)
+
+    def check(name: str, groups: "Sequence[Group]") -> None:
+        check_comparison(lab, name, groups, comparison)
+        if not study.dry_run:
+            check_cluster(options)
+
+    name = _enqueue(lab, study, format, listed=study.dry_run, check=check)
     if study.dry_run:
         return
     try:
@@ -119,10 +128,16 @@ def run(
         raise typer.Exit(1)
 
 
-def _enqueue(lab: "Lab", study: StudyOptions, format: Format, listed: bool) -> str:
+def _enqueue(
+    lab: "Lab",
+    study: StudyOptions,
+    format: Format,
+    listed: bool,
+    check: "Callable[[str, Sequence[Group]], None] | None" = None,
+) -> str:
     """Queue what the flags ask for, and return the study's name."""
     places = {name: flags[0] for name, flags in flags_of(StudyOptions).items()}
-    rows = lab.enqueue_request(StudyRequest.of(study, places))
+    rows = lab.enqueue_request(StudyRequest.of(study, places), _check=check)
     if listed:
         print_table(rows, format)
     new, held = (sum(row[count] for row in rows) for count in ("new", "held"))

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from feasilab.service.cli.compare import print_sheet
+from feasilab.service.cli.early_checks import check_cluster
 from feasilab.service.cli.flags import with_flags
 from feasilab.service.cli.options import (
     DbOption,
@@ -63,6 +64,7 @@ def reproduce(
 
     experiments = chosen(open_lab(db), source, tables, problems, runs, study)
     if not dry_run:
+        check_cluster(options)
         try:
             experiments.carry_out(options, _announce)
         except KeyboardInterrupt:

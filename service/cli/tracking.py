@@ -26,7 +26,12 @@ def ui(
 
     Example: feasilab ui --port 8080
     """
+    from feasilab.service.tracking.settings import is_server
+    from feasilab.service.tracking.ui import free_port
+
     lab = open_lab(db)
+    if not is_server(lab.tracking_uri):
+        free_port(port)  # now, since publishing what is pending may take minutes
     with suppress(KeyboardInterrupt):
         try:
             _sync(lab, rebuild=False, reports=False)

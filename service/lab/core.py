@@ -1,7 +1,7 @@
 """Where a lab keeps things, and how runs get into its queue and out of it."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -105,7 +105,12 @@ class LabCore:
         return frame(self.enqueue_request(StudyRequest.of(options, {})))
 
     def enqueue_request(
-        self, request: StudyRequest, file: PathLike | None = None, dry_run: bool = False
+        self,
+        request: StudyRequest,
+        file: PathLike | None = None,
+        dry_run: bool = False,
+        *,
+        _check: Callable[[str, Sequence[Group]], None] | None = None,
     ) -> Rows:
         file, dry_run = file or request.file, dry_run or request.dry_run
         self.load()
@@ -119,9 +124,10 @@ class LabCore:
         name, priority, earlier = request.name(), request.urgency(), None
         if request.start_from is not None:
             request, earlier = self._starting_from(request)
-        return self.submit(
-            name, plan(request, earlier), priority, dry_run, request.keep_evaluations
-        )
+        groups = plan(request, earlier)
+        if _check:  # a command's last chance to refuse, given the study's name and its new groups
+            _check(name, groups)
+        return self.submit(name, groups, priority, dry_run, request.keep_evaluations)
 
     def _starting_from(self, request: StudyRequest) -> tuple[StudyRequest, Earlier]:
         """If the request names no problem, it means that of the run."""

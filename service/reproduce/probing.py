@@ -80,6 +80,7 @@ def _chosen(problems: Any, file: str | PathLike[str] | None, trust: bool) -> lis
     for each in chosen:
         if not isinstance(each, Problem):
             raise InputError(f"expected a Problem or a problem's name, not {each!r}.")
+        each.check_ready()
     return chosen
 
 

@@ -33,7 +33,7 @@ class Ui:
         self.served = not settings.is_server(uri)
         """Whether this process serves it."""
         if self.served:
-            port = _free_port(port)
+            port = free_port(port)
             self.url = f"http://{HOST}:{port}"
         else:
             self.url = re.sub(r"://.*@", "://", uri).rstrip("/")
@@ -123,7 +123,7 @@ def _experiment_ids(uri: str, uids: list[str]) -> dict[str, str]:
     return found
 
 
-def _free_port(wanted: int | None) -> int:
+def free_port(wanted: int | None) -> int:
     if wanted is not None and not 0 < wanted < 65536:
         raise InputError(f"port {wanted} does not exist: choose one from 1 to 65535.")
     for port in USUAL_PORTS if wanted is None else [wanted]:
