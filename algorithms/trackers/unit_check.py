@@ -28,8 +28,8 @@ class UnitCheck(Observer):
             raise Hopeless(
                 f'problem "{self._problem.name}": output "{name}" was {_shown(*first)} at one '
                 f"point and {_shown(number, unit)} at another. Units are never converted, so make "
-                "the program print one unit. If that word is no unit, say so, as in "
-                f"outputs = {{ {name} = {{ unit = false }} }}."
+                "the program print one unit, and use a new study. If that word is no unit, say "
+                f"so, as in outputs = {{ {name} = {{ unit = false }} }}."
             )
 
 

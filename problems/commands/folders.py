@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from feasilab.problems.commands.reach import VARIABLES_FILE
@@ -41,9 +42,6 @@ class Folders:
         best = self._home and self._home / "best"
         return best if best and _text(best / VARIABLES_FILE) == variables else None
 
-    def of_failure(self, reason: str) -> Path | None:
-        return self._failures.get(failure_kind(reason))
-
     def tidy(self, variables: str, given: str | None, failure: str | None, is_best: bool) -> None:
         """Keep or remove a point's folder. A point that came from the journal has none `given`."""
         left = self._left.pop(variables, None)
@@ -58,8 +56,20 @@ class Folders:
             folder.rename(self._home / "best")
         shutil.rmtree(folder, ignore_errors=True)
 
+    def give_up(self, given: Sequence[str | None], reason: str) -> Path | None:
+        """At the end of a run of failures. Returns a folder that shows the last one's `reason`."""
+        *others, last = given
+        # A point has no folder if it came from the journal, or has been tidied.
+        own = Path(last) if last and Path(last).exists() else None
+        if self._home and own:
+            self._keep_failure(self._home, own, reason)
+        # With a home, these include the calls that were made ahead, or are still under way.
+        for each in self._home.glob("point-*") if self._home else filter(None, others):
+            shutil.rmtree(each, ignore_errors=True)
+        return self._failures.get(failure_kind(reason)) if self._home else own
+
     def _keep_failure(self, home: Path, folder: Path, reason: str) -> None:
-        if self.of_failure(reason) is None and len(self._failures) < KEPT_FAILURES:
+        if failure_kind(reason) not in self._failures and len(self._failures) < KEPT_FAILURES:
             places = (home / f"failure-{k + 1}" for k in range(KEPT_FAILURES))
             if target := next((each for each in places if not each.exists()), None):
                 (folder / REASON_FILE).write_text(f"{reason}\n", "utf-8")

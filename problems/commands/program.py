@@ -124,11 +124,7 @@ class Program(Evaluator):
         reasons = [str(each.failure) for each in first]
         if not (is_last or hopeless.is_hopeless(reasons)):
             return
-        *others, own = (Path(each.folder) if each.folder else None for each in first)
-        for each in filter(None, others):
-            shutil.rmtree(each, ignore_errors=True)
-        # At the end of a run, and for a point from the journal, only a kept folder is left.
-        folder = own if own and own.exists() else self._folders.of_failure(reasons[-1])
+        folder = self._folders.give_up([each.folder for each in first], reasons[-1])
         raise Hopeless(
             f'problem "{self._name}": {hopeless.summary(reasons)}{hopeless.advice(reasons[-1])} '
             "`feasilab evaluate` tries one." + (f"\n  folder:  {folder}" if folder else ""),

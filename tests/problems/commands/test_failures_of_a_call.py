@@ -72,6 +72,14 @@ def test_a_folder_is_kept_for_each_reason_and_not_again_by_a_later_attempt(progr
     assert kept_after(program(script), tmp_path / "run", 0.9, 0.5) == kept
 
 
+def test_a_hopeless_run_keeps_only_the_folder_that_it_names(program, tmp_path):
+    problem = program("exit 1")
+    problem.evaluator.work_in(tmp_path / "run")
+    with pytest.raises(EvaluationError, match=r"folder: .*run/failure-1"):
+        solve(problem, "de+feasibility", budget=100)
+    assert os.listdir(tmp_path / "run") == ["failure-1"]
+
+
 def test_exit_codes_are_different_reasons(program):
     script = "case $1 in 0.[0-2]*) exit 1;; 0.[3-5]*) exit 2;; *) echo y = 1;; esac"
     failures = solve(program(script), "de+feasibility", budget=20).failures
