@@ -43,6 +43,8 @@ def work(
         parallel=int(options.parallel),
         folders=str(folders.of_database(database, home)),
     )
+    with suppress(Unavailable):  # the worker waits for the database later
+        folders.remove_orphans(database, home)  # `delete` may have run on another machine
     publisher = PublisherProcess(database, tracking_uri, home) if options.mlflow else None
     return _until_signalled(
         lambda: _Supervisor(database, options, publisher, stop).work(setup), stop
