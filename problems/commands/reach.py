@@ -17,6 +17,8 @@ SEARCHED_BYTES = 1 << 22
 _LIST_IT = "To have it filled in, list it under templates."
 # How other tools mark a place: {x}, {x:.3f}, ${x}, $x, %x%, @x@, <<x>> and [[x]].
 _OTHER_PLACE = r"\$?\{{ *{0} *(?::[^{{}}\n]*)?\}}|\${0}\b|%{0}%|@{0}@|<<{0}>>|\[\[{0}\]\]"
+# A shell script that sets a variable of this name means its own by $x.
+_OWN_VARIABLE = r"(?ms)\A(?=.*\$\{{?{0}\b).*(?:(?:^|;)[ \t]*{0}=(?!\W*{0}\b)|\bfor {0} in )"
 _BROKEN_PLACE = r"\{{\{{[^{{}}\n]{{0,80}}\b{0}\b[^{{}}\n]{{0,80}}\}}\}}?"
 
 
@@ -84,6 +86,7 @@ def _misspelt_places(
         rest = PLACE.sub("", template.text)
         for name in (name for name in sources if name in rest):
             is_lost = any(each in lost for each in sources[name])
+            is_lost &= not re.search(_OWN_VARIABLE.format(re.escape(name)), rest)
             pattern = f"{_BROKEN_PLACE}|{_OTHER_PLACE}" if is_lost else _BROKEN_PLACE
             if found := re.search(pattern.format(re.escape(name)), rest):
                 advice = f"Write {{{{{name}}}}}"

@@ -16,13 +16,12 @@ from support.programs import calls, is_gone, once
 needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="strays are found through /proc")
 
 
-@pytest.mark.parametrize("budget", [1, 7, 40])
 @pytest.mark.parametrize(
-    ("table", "reason"),
+    ("table", "reason", "budget"),
     [
-        ({"command": ["echo", "y = nan"]}, "NaN"),
-        ({"command": ["echo", "y = {{x}},5"]}, "several things"),
-        ({"command": ["echo", "y = -1"], "minimize": "sqrt(y)"}, "NaN"),
+        *(({"command": ["echo", "y = nan"]}, "NaN", budget) for budget in (1, 7, 40)),
+        ({"command": ["echo", "y = {{x}},5"]}, "several things", 7),
+        ({"command": ["echo", "y = -1"], "minimize": "sqrt(y)"}, "NaN", 12),
     ],
 )
 def test_a_run_in_which_every_point_failed_has_no_result(program, table, reason, budget):

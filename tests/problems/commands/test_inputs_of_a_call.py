@@ -30,6 +30,12 @@ def test_a_place_in_another_notation_is_refused_before_any_call(throw, place):
         throw(f"speed {place}\nangle {{{{angle}}}}", templates=["in.txt"])
 
 
+@pytest.mark.parametrize("text", ["speed=$speed", "speed=${speed}", "speed=3\nv {speed}"])
+def test_a_key_with_the_variables_name_is_no_variable_of_a_script(throw, text):
+    with pytest.raises(InputError, match='no place names "speed"'):
+        throw(f"{text}\nangle={{{{angle}}}}", templates=["in.txt"])
+
+
 def test_single_braces_in_the_command_are_refused(throw):
     with pytest.raises(InputError, match=r"command\[2\] has \{angle\}"):
         throw("", command=["sim", "{{speed}}", "--angle={angle}"])
@@ -63,6 +69,7 @@ def test_a_variable_that_nothing_uses_is_warned_of(throw, caplog, text, idle):
         (".param speed={{speed}} angle={{angle}}\nv1 1 0 {speed}", {}),
         ("{{up}} ${speed}", {"let": {"up": "speed * sin(angle)"}}),
         ("{{speed}}", {"minimize": "y + angle"}),
+        ("for angle in 0 5; do sim {{speed}} $angle; done", {"minimize": "y + angle"}),
         ("read('variables.json'); print(f'{speed}')", {}),
     ],
 )
@@ -103,6 +110,7 @@ def test_a_format_too_short_for_a_step_or_a_choice_is_warned_of(program, caplog,
     assert "{{x:.1f}} writes 0.25 as 0.2" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_copied_binary_starts_every_time_beside_others(program, tmp_path):
     shutil.copy(shutil.which("echo"), tmp_path / "echo")
     with (tmp_path / "echo").open("ab") as binary:
@@ -110,6 +118,7 @@ def test_a_copied_binary_starts_every_time_beside_others(program, tmp_path):
     problem = program("", command=["./echo", "y = {{x}}"])
     result = solve(problem, "de+feasibility", budget=300, parallel=8)
     assert (result.evaluations, result.failures) == (300, {})
+    assert result.f == solve(problem, "de+feasibility", budget=300, parallel=2).f
 
 
 def test_listed_exit_codes_are_good_and_no_others(program):

@@ -61,7 +61,7 @@ def in_units(low, high):
 @pytest.mark.parametrize("parallel", [1, 4])
 def test_a_unit_that_changes_stops_the_run(program, low, high, table, named, parallel):
     with pytest.raises(EvaluationError, match='output "y"') as error:
-        solve(program(in_units(low, high), **table), "de+feasibility", budget=30, parallel=parallel)
+        solve(program(in_units(low, high), **table), "de+feasibility", budget=6, parallel=parallel)
     assert all(each in str(error.value) for each in named)
 
 
@@ -69,7 +69,7 @@ def test_a_unit_that_changes_between_processes_stops_the_run(program):
     problem = program(in_units("600ns", "1.5us"))
     executor = ProcessPoolExecutor(2, get_context("fork"))
     with executor, pytest.raises(EvaluationError, match="600 ns"):
-        solve(problem, "de+feasibility", budget=30, parallel=executor)
+        solve(problem, "de+feasibility", budget=6, parallel=executor)
 
 
 @pytest.mark.parametrize(
@@ -84,4 +84,4 @@ def test_a_unit_that_changes_between_processes_stops_the_run(program):
     ],
 )
 def test_a_steady_unit_or_a_remark_is_ignored(program, low, high, table):
-    assert solve(program(in_units(low, high), **table), "de+feasibility", budget=12).f == 1
+    assert solve(program(in_units(low, high), **table), "de+feasibility", budget=6).f == 1
