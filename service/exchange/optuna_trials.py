@@ -99,6 +99,11 @@ def _feasibility_columns(header: Line, warnings: list[str]) -> tuple[dict[str, i
             f"{place}: feasibility is read from Optuna's own constraints, and not from "
             f"{listing(unread)}. --column {next(iter(verdicts))}={unread[0]} would read that."
         )
+    elif "violation" in verdicts and gist(headings[verdicts["violation"]]).endswith("cv"):
+        warnings.append(
+            f"{place}: {headings[verdicts['violation']]} is read as the violation of the "
+            "constraints. If it is something else, remove that column."
+        )
     return (verdicts, []) if verdicts and not own else ({}, own or users)
 
 

@@ -60,6 +60,11 @@ def test_optunas_own_constraints_go_before_a_users_attribute(imported, attribute
     assert f"and not from user_attrs_{next(iter(attribute))}" in notes
 
 
+def test_where_there_is_only_cv_the_user_is_told_how_it_was_read(imported):
+    runs, notes = imported("number,value,user_attrs_cv,state\n0,-5,0.9,COMPLETE", problem="g24")
+    assert runs == [[1, -5, 0.9]] and "user_attrs_cv is read as the violation" in notes
+
+
 def test_the_user_may_still_name_the_attribute(imported):
     study, table = studied(constrained(cv=0))
     runs, notes = imported(table, problem="g24", columns="violation=user_attrs_cv")
