@@ -5,7 +5,7 @@ import socket
 import pytest
 from typer.testing import CliRunner
 
-from feasilab.problems import InputError
+from feasilab.problems import InputError, Problem
 from feasilab.service import Lab
 from feasilab.service.cli.app import app
 from support import stored
@@ -87,11 +87,10 @@ def test_a_port_that_is_taken_is_refused_before_publishing(command, lab):
         command(f"ui --port {taken.getsockname()[1]}")
 
 
-def test_probe_looks_for_every_problems_data_before_it_samples(feasilab, tmp_path):
-    feasilab.environment["FEASILAB_DATA"] = str(tmp_path)
-    (tmp_path / "own.py").write_text(
-        "from feasilab.problems import Problem\n"
-        "OWN = Problem('own', [(0, 1)], lambda x: open('sampled', 'w').close() or x[0])"
-    )
-    done = feasilab("probe", "own", "c01-d10", "--plugin", "own.py", "--samples", "10", code=2)
-    assert "feasilab data" in done.stderr and not (tmp_path / "sampled").exists()
+def test_probe_looks_for_every_problems_data_before_it_samples(lab, tmp_path, monkeypatch):
+    monkeypatch.setenv("FEASILAB_DATA", str(tmp_path))
+    sampled = []
+    own = Problem("own", [(0, 1)], lambda x: sampled.append(x) or x[0])
+    with pytest.raises(InputError, match="feasilab data"):
+        lab.probe([own, "c01-d10"], samples=10)
+    assert not sampled
