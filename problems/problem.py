@@ -78,7 +78,9 @@ class Problem:
     notes: tuple[str, ...] = ()
     #: For a problem written as mathematics, what `from_definition` rebuilds it from.
     definition: dict[str, Any] | None = None
-    #: For such a problem, x -> the value of each named term that depends on x.
+    #: For a program's problem, what is stored to tell its versions apart. It holds no command.
+    _outline: dict[str, Any] | None = None
+    #: For a problem written as mathematics, x -> the value of each named term that depends on x.
     terms: Callable[[Vector], dict[str, float]] | None = None
     #: For such a problem, what reads its linear constraints from its formulas.
     find_linear: Callable[[], Linear] | None = None

@@ -1,6 +1,7 @@
 """Counts, lists and times in plain English."""
 
 from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
 from typing import Any
 
 
@@ -21,6 +22,15 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds / size:.{int(seconds < 10 * size)}f} {unit}"
     return f"{max(seconds, 0):.0f} s"
+
+
+def moment(seconds: float) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def uncharged(probes: int | None) -> str:
+    """What follows a count of evaluations, if the method also probes the constraints."""
+    return f" + {counted(probes, 'uncharged call')}" if probes else ""
 
 
 def best_so_far(f: float | None, violation: float | None) -> str | None:

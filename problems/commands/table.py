@@ -88,6 +88,13 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     parts += [["no unit", key] for key, each in outputs.items() if not each.has_unit]
     problem.fingerprint = digest([problem.fingerprint, *parts])
     problem.code_revision = REVISION
+    # Only digests are stored, since a command or a file may hold a password.
+    texts = {"the command": table["command"], "the way to read the outputs": table["outputs"]}
+    for target, content in contents.items():
+        texts[f'the {"template" if target in templates else "file"} "{target}"'] = content
+    digests = {what: digest(text) for what, text in texts.items()}
+    stated = {key: value for key, value in table.items() if key in ("timeout", "exit_codes")}
+    problem._outline = (problem._outline or {}) | {"digests": digests, **stated}
     return problem
 
 

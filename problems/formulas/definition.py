@@ -100,9 +100,13 @@ def build(
     problem.tolerances.sizes = mathematics.sizes if mathematics.has_sizes else None
     problem.tolerances.sees_terms = True
     problem.code_revision = max(problem.code_revision, 2 if mathematics.is_revised else 1)
-    if not around:
-        # Lists, since a database may reorder the keys of JSON, and the order of these matters.
-        problem.definition = {**table, "variables": variables, "subject_to": list(rules.values())}
+    # Lists, since a database may reorder the keys of JSON, and the order of these matters.
+    stated = {**table, "variables": variables, "subject_to": list(rules.values())}
+    if around:
+        formulas = {key: stated[key] for key in KEYS if key in stated}
+        problem._outline = formulas | {"outputs": list(outputs)}
+    else:
+        problem.definition = stated
     problem.fingerprint = problem.fingerprint_with(digest([problem.variables, *mathematics.digest]))
     return problem
 

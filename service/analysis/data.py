@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from feasilab.problems.accuracy import DEFAULT_ACCURACY, error_targets
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.options import Selection
+from feasilab.service.analysis.patterns import matching
 from feasilab.service.analysis.selection import (
     StoredGroup,
-    matching,
-    method_names,
+    method_candidates,
     select,
+    version_notes,
 )
 from feasilab.service.store import analysis as store
 from feasilab.service.store.database import Database
@@ -127,8 +128,8 @@ class Data:
             )
 
     def one_method(self, pattern: str) -> str:
-        names = method_names(group for sample in self.samples for group in sample.groups)
-        found = sorted(matching("method", [pattern], names))
+        names = method_candidates(group for sample in self.samples for group in sample.groups)
+        found = sorted(matching("method", [pattern], names, self.warn))
         if len(found) > 1:
             raise InputError(f'"{pattern}" could be {listing(found, "or")}. Name one of them.')
         return found[0]
@@ -143,13 +144,14 @@ class Data:
 def load(database: Database, selection: Selection, *, from_view: bool = False) -> Data:
     """Read the runs. With `from_view`, each study's groups stay apart, as in `method_summary`."""
     with database.read() as connection:
-        groups = select(connection, selection)
+        data = Data(database, selection.studies, [], {})
+        groups = select(connection, selection, data.warn)
         ids = [group.row.id for group in groups]
         runs = to_array(store.finished(connection, ids, (RUN.names or ())[1:]), RUN)
-        data = Data(database, selection.studies, [], store.not_done(connection, ids))
+        data.not_done = store.not_done(connection, ids)
         data.groups = {group.row.id: group for group in groups}
         data.unfinished = store.unfinished(connection, ids) if data.not_done else []
-        data.warnings += store.warnings(connection, ids)
+        data.warnings += [*version_notes(groups), *store.warnings(connection, ids)]
         view = {
             (study, row["problem"], row["method"], row["budget"]): row
             for study in (selection.studies if from_view else ())
@@ -212,6 +214,8 @@ def identity(sample: Sample) -> Row:
         "method": sample.groups[0].label,
         "budget": sample.budget,
         "runs": len(sample.runs),
+        "problem_digest": sample.groups[0].problem_version.digest,
+        "method_digest": sample.groups[0].method_version.digest,
     }
 
 

@@ -1,17 +1,20 @@
 """Which groups of which studies are meant, and what to call them side by side."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from feasilab.problems.catalogue import LATER, SUITES, get_problem
-from feasilab.problems.errors import InputError, unknown
+from feasilab.problems.catalogue import LATER, get_problem
+from feasilab.problems.errors import InputError
+from feasilab.service.analysis import versions
 from feasilab.service.analysis.options import Selection
+from feasilab.service.analysis.patterns import Candidate, Notify, matching
+from feasilab.service.analysis.versions import Version, Versions
 from feasilab.service.store import analysis as store
-from feasilab.service.store.groups import unique_label
+from feasilab.service.store import single_run
 from feasilab.service.studies.specs import Spec
+from feasilab.service.studies.versions.labels import Labelled, Labels, marked
 
 
 @dataclass
@@ -22,93 +25,102 @@ class StoredGroup:
     row: Any
     spec: Spec
     problem: str
+    problem_version: Version
     label: str
+    method_version: Version
     method: str = ""
     """The label, and the budget where the method has several on one problem."""
     colour: int = 0
     """The method's place among all in the studies, so that no filter changes its colour."""
 
 
-def select(connection: Any, selection: Selection) -> list[StoredGroup]:
-    """The groups that pass the filters, by problem and then by method, in order of arrival."""
+def select(connection: Any, selection: Selection, notify: Notify | None) -> list[StoredGroup]:
+    """The groups that pass the filters, by problem and then by method, in order of arrival.
+
+    `notify` is told which version a filter was taken to mean. Without it, a doubt is an error.
+    """
     if not selection.studies:
         raise InputError("name at least one study. `feasilab status` lists them.")
     groups = _named(connection, selection.studies)
     problems = _places(group.problem for group in groups)
     if selection.problems:
-        names = {group.problem: (group.spec.problem,) for group in groups}
-        wanted = matching("problem", selection.problems, names)
+        wanted = matching("problem", selection.problems, problem_candidates(groups), notify)
         groups = [group for group in groups if group.problem in wanted]
     if selection.methods:
-        wanted = matching("method", selection.methods, method_names(groups))
+        wanted = matching("method", selection.methods, method_candidates(groups), notify)
         groups = [group for group in groups if group.method in wanted]
     return sorted(groups, key=lambda group: (problems[group.problem], group.colour))
 
 
-def method_names(groups: Iterable[StoredGroup]) -> dict[str, tuple[str, ...]]:
-    return {group.method: (group.label, group.spec.method) for group in groups}
+def versions_of(groups: Iterable[StoredGroup]) -> list[Version]:
+    """Those of the problems, and then those of the methods."""
+    pairs = [(group.problem_version, group.method_version) for group in groups]
+    return list(dict.fromkeys(each for kind in zip(*pairs, strict=True) for each in kind))
 
 
-def matching(kind: str, patterns: Sequence[str], names: Mapping[str, Sequence[str]]) -> set[str]:
-    """The labels that the patterns name. `names` gives each label's shorter names.
+def version_notes(groups: Sequence[StoredGroup]) -> list[str]:
+    return versions.notes(versions_of(groups))
 
-    A pattern is a label, a shorter name, a suite, a range, text with *, or a list of those.
-    """
-    found: set[str] = set()
-    for pattern in patterns:
-        # A comma inside brackets belongs to a label's settings.
-        listed = [part.strip() for part in re.split(r",(?![^\[(]*[\])])", pattern)]
-        for part in [pattern] if _matches(pattern, names) else listed:
-            if not (labels := _matches(part, names)):
-                raise InputError(f"in the selected runs: {unknown(kind, part, names)}")
-            found.update(labels)
+
+def versions_of_run(connection: Any, run: Mapping[str, Any]) -> list[str]:
+    """How a run's problem and method stand to the study's other versions, if it has any."""
+    own = single_run.group_of(connection, run["run_id"])
+    groups = [group for group in _named(connection, [run["study"]]) if group.row.id == own]
+    return [text for each in versions_of(groups) if (text := versions.standing(each))]
+
+
+def edits_behind(connection: Any, study: str, group_ids: Container[int | None]) -> list[str]:
+    """The edit that led to each version that these groups have."""
+    groups = [group for group in _named(connection, [study]) if group.row.id in group_ids]
+    return [each.step() for each in versions_of(groups) if each.earlier][: versions.MOST_NAMES]
+
+
+def problem_candidates(groups: Iterable[StoredGroup]) -> dict[str, Candidate]:
+    stored: dict[str, list[StoredGroup]] = defaultdict(list)
+    for group in groups:
+        stored[group.problem].append(group)
+    return {
+        label: Candidate(
+            own[0].problem_version,
+            plain=own[0].spec.problem,
+            short=own[0].spec.problem,
+            others=frozenset(group.row.problem for group in own),
+        )
+        for label, own in stored.items()
+    }
+
+
+def method_candidates(groups: Iterable[StoredGroup]) -> dict[str, Candidate]:
+    stored: dict[str, list[StoredGroup]] = defaultdict(list)
+    for group in groups:
+        stored[group.method].append(group)
+    found = {}
+    for method, own in stored.items():
+        version, label = own[0].method_version, own[0].label
+        plain, budget = version.labels[label], method.removeprefix(label)
+        others = {label, plain + budget, marked(plain, version.digest) + budget}
+        others |= {group.row.method for group in own}
+        found[method] = Candidate(version, plain, own[0].spec.method, frozenset(others))
     return found
 
 
-def _matches(pattern: str, names: Mapping[str, Sequence[str]]) -> list[str]:
-    if pattern in names:
-        return [pattern]
-    for shorter in (0, -1):
-        if labels := [label for label, others in names.items() if others[shorter] == pattern]:
-            return labels
-    if pattern in SUITES:
-        return [label for label, others in names.items() if others[0] in SUITES[pattern]]
-    first, _, last = pattern.partition("..")
-    if first in LATER and last in LATER:
-        order = [*LATER]
-        between = order[order.index(first) : order.index(last) + 1]
-        return [label for label, others in names.items() if others[0] in between]
-    if ends := re.fullmatch(r"(\D*)(\d+)\.\.(?:\1)?(\d+)", pattern):
-        numbered = re.compile(rf"{re.escape(ends[1])}(\d+)")
-        return [
-            label
-            for label, others in names.items()
-            if (number := numbered.fullmatch(others[0]))
-            and int(ends[2]) <= int(number[1]) <= int(ends[3])
-        ]
-    wildcard = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern))))
-    return [label for label in names if wildcard.fullmatch(label)]
-
-
 def _named(connection: Any, studies: Sequence[str]) -> list[StoredGroup]:
-    meanings: dict[tuple[str, str], str] = {}
-    labels: dict[tuple[str, str], str] = {}
+    labels, known = Labels(), Versions()
 
-    def shared(kind: str, stored: str, meaning: str) -> str:
-        if (kind, meaning) not in labels:
-            labels[kind, meaning] = unique_label(meanings, kind, stored, meaning)
-        return labels[kind, meaning]
+    def shared(what: Labelled, stored: str, spec: Spec, row: Any) -> tuple[str, Version]:
+        label, what = labels.give(what, stored)
+        return label, known.add(what, label, spec, row)
 
     groups = []
     budgets = defaultdict(set)
     for study in studies:
         for row in store.groups_of(connection, study):
             spec = Spec.loads(row.spec)
-            # Two problems of one definition are still two, if the user gave them two names.
-            problem = shared("problem", row.problem, spec.problem_meaning + spec.problem)
-            label = shared("method", row.method, spec.method_meaning)
-            groups.append(StoredGroup(study, row, spec, problem, label))
-            budgets[problem, label].add(spec.budget)
+            problem = shared(Labelled.problem(spec, row.problem_digest), row.problem, spec, row)
+            method = shared(Labelled.method(spec, row.method_digest), row.method, spec, row)
+            groups.append(group := StoredGroup(study, row, spec, *problem, *method))
+            budgets[group.problem, group.label].add(spec.budget)
+    known.link()
 
     several = {label for (_, label), each in budgets.items() if len(each) > 1}
     colours: dict[str, int] = {}

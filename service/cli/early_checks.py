@@ -66,7 +66,7 @@ def _once_finished(database: "Database", study: str, groups: Sequence["Group"]) 
         placed = add(connection, study, [replace(group, seeds=()) for group in groups])
         asked_for = {each.group_id for each in placed}
         samples = []
-        for group in select(connection, Selection.of(study)):
+        for group in select(connection, Selection.of(study), None):
             left = store.not_done(connection, [group.row.id])
             is_given_up = left.get("failed", 0) + left.get("cancelled", 0) == group.row.size
             if group.row.id in asked_for or not is_given_up:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.data import Data, warn_of_missing_runs
 from feasilab.service.analysis.options import Selection, choose
-from feasilab.service.analysis.selection import StoredGroup, select
+from feasilab.service.analysis.selection import StoredGroup, select, version_notes
 from feasilab.service.exchange.options import ExportFormat
 from feasilab.service.store import analysis as store
 from feasilab.service.store import journal_tables
@@ -45,11 +45,14 @@ RUN_COLUMNS = {
     "host": _TEXT,
     "revision": _TEXT,
     "best_point": _TEXT,
+    **dict.fromkeys(store.DIGESTS, _TEXT),
+    "failed_evaluations": _WHOLE,
 }
 CURVE_COLUMNS = {
     **dict.fromkeys(("study", "problem", "method"), _TEXT),
     **dict.fromkeys(("budget", "seed", "run_id", "evaluations"), _WHOLE),
     **dict.fromkeys(("best_f", "violation", "feasible_ratio", "diversity"), _REAL),
+    **dict.fromkeys(store.DIGESTS, _TEXT),
 }
 _JSON_COLUMNS = ("settings", "best_x", "best_point")
 _BY_ENDING = {"csv": "csv", "json": "json", "parquet": "parquet", "md": "markdown", "tex": "latex"}
@@ -104,9 +107,11 @@ def _rows(
     database: Database, selection: Selection, what: Rows
 ) -> Iterator[tuple[Columns, Batches, list[str]]]:
     with database.read() as connection:
-        groups = select(connection, selection)
+        data = Data(database, selection.studies, [], {})
+        groups = select(connection, selection, data.warn)
+        data.warnings += version_notes(groups)
         ids = sorted(group.row.id for group in groups)
-        data = Data(database, selection.studies, [], store.not_done(connection, ids))
+        data.not_done = store.not_done(connection, ids)
         total = sum(group.row.size for group in groups)
         warn_of_missing_runs(data, total - sum(data.not_done.values()))
         # A reader such as `less` may take its time over what we write.
@@ -116,12 +121,14 @@ def _rows(
         elif what == "evaluations":
             yield *_journals(connection, groups, data), data.warnings
         else:
-            found = store.run_rows(connection, ids, list(RUN_COLUMNS)[:-1])
-            yield (
-                RUN_COLUMNS,
-                ([(*row[:-1], _variables(row[-1])) for row in batch] for batch in found),
-                data.warnings,
-            )
+            yield RUN_COLUMNS, _runs(connection, ids), data.warnings
+
+
+def _runs(connection: Any, group_ids: Sequence[int]) -> Batches:
+    of_view = [name for name in RUN_COLUMNS if name != "best_point"]
+    at = list(RUN_COLUMNS).index("best_point")
+    for batch in store.run_rows(connection, group_ids, of_view):
+        yield [(*row[:at], _variables(row[-1]), *row[at:-1]) for row in batch]
 
 
 def _variables(point: str | None) -> str | None:
@@ -142,6 +149,11 @@ def _journals(
         for j, name in enumerate(run.columns[len(journal_tables.LEADING) :]):
             is_text = j < len(run.variables) and run.variables[j] in run.spec.texts
             columns[name] = _TEXT if is_text else columns.get(name, _REAL)
+    own = list(columns.items())[len(journal_tables.RUN_COLUMNS) :]
+    for name in store.DIGESTS:
+        while name in columns:  # a variable or an output has that name
+            name += " (feasilab)"
+        columns[name] = _TEXT
 
     def rows() -> Iterator[list[list[Any]]]:
         for run in runs:
@@ -155,11 +167,10 @@ def _journals(
                 run.run_id,
             ]
             places = {name: j for j, name in enumerate(run.columns)}
-            wanted = [(places.get(name), kind == _TEXT) for name, kind in columns.items()][
-                len(head) :
-            ]
+            wanted = [(places.get(name), kind == _TEXT) for name, kind in own]
+            tail = [row.problem_digest, row.method_digest]
             for batch in journal_tables.rows_of(connection, run):
-                yield [head + [_cell(each, j, is_text) for j, is_text in wanted] for each in batch]
+                yield [[*head, *(_cell(each, *how) for how in wanted), *tail] for each in batch]
 
     return columns, rows()
 

@@ -1,5 +1,6 @@
 """Where a lab keeps things, and how runs get into its queue and out of it."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from feasilab.service.worker.loop import Tally
+
+log = logging.getLogger(__name__)
 
 PathLike = str | os.PathLike[str]
 Rows = list[dict[str, Any]]
@@ -169,11 +172,22 @@ class LabCore:
                 stored_groups.Placed(g.spec.problem, g.label, g.spec.budget, None, list(g.seeds))
                 for g in groups
             ]
+        if not dry_run:
+            self._tell_of_edits(name, placed)
         return [
             {"study": name, "problem": each.problem, "method": each.method, "budget": each.budget}
             | {"new": len(each.new_seeds), "held": each.known}
             for each in placed
         ]
+
+    def _tell_of_edits(self, study: str, placed: Sequence[stored_groups.Placed]) -> None:
+        """Say what changed, when runs of an edited problem or method are queued."""
+        from feasilab.service.analysis.selection import edits_behind
+
+        if marked := {e.group_id for e in placed if e.new_seeds and "@" in e.problem + e.method}:
+            with self.database.read() as connection:
+                for text in edits_behind(connection, study, marked):
+                    log.warning("%s", text)
 
     @takes(WorkOptions)
     def work(self, options: WorkOptions) -> "Tally":

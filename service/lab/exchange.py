@@ -14,6 +14,7 @@ from feasilab.service.output_files import replacing
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from feasilab.service.exchange.exporting import Rows
     from feasilab.service.sheets.sheet import Sheet
 
 
@@ -22,23 +23,24 @@ class Exchange(LabCore):
         self, study: Names, *, problems: Names = None, methods: Names = None
     ) -> "DataFrame":
         """A row for each run, whatever its status, with the columns of `run_results`."""
-        from feasilab.service.exchange.exporting import frame
-
-        return frame(self.database, Selection.of(study, problems, methods), "runs")
+        return self._frame(Selection.of(study, problems, methods), "runs")
 
     def curves(self, study: Names, *, problems: Names = None, methods: Names = None) -> "DataFrame":
         """The rows of `run_curves`, each after its study, problem, method, budget and seed."""
-        from feasilab.service.exchange.exporting import frame
-
-        return frame(self.database, Selection.of(study, problems, methods), "curves")
+        return self._frame(Selection.of(study, problems, methods), "curves")
 
     def evaluations(
         self, study: Names, *, problems: Names = None, methods: Names = None
     ) -> "DataFrame":
         """The journals, with a column for each variable, output and constraint."""
+        return self._frame(Selection.of(study, problems, methods), "evaluations")
+
+    def _frame(self, selection: Selection, what: "Rows") -> "DataFrame":
         from feasilab.service.exchange.exporting import frame
 
-        return frame(self.database, Selection.of(study, problems, methods), "evaluations")
+        rows = frame(self.database, selection, what)
+        warn(rows.attrs["warnings"])
+        return rows
 
     def export(
         self,
@@ -52,7 +54,7 @@ class Exchange(LabCore):
         methods: Names = None,
     ) -> None:
         """Write the runs, curves or journals. Without `format`, the file's ending decides."""
-        from feasilab.service.exchange.exporting import Rows, export, format_for
+        from feasilab.service.exchange.exporting import export, format_for
 
         selection = Selection.of(study, problems, methods)
         if curves and evaluations:

@@ -62,6 +62,11 @@ def version_of(key: str, value: object) -> str | None:
     return entry.version if entry and entry.value is value else None
 
 
+def origin_of(key: str) -> str | None:
+    """The file or the entry point that registered "KIND:NAME"."""
+    return _entries[key].origin if key in _entries else None
+
+
 def unload_plugins() -> None:
     """Forget every plugin, as if the process had just started."""
     for key in list(_entries):

@@ -4,7 +4,6 @@ import json
 import tomllib
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from importlib import resources
 
 import numpy as np
@@ -18,19 +17,20 @@ from feasilab.service.sheets import sheet
 from feasilab.service.sheets.designs import feasibility, in_words
 from feasilab.service.store import analysis as store
 from feasilab.service.tables.table import Table
-from feasilab.service.words import listing
+from feasilab.service.words import listing, moment
 
 
 def best_run(block: list[Sample]) -> tuple[Sample, int]:
     """The best run on a problem: its sample, and its index there."""
 
-    def key(sample: Sample) -> tuple[float, float, int]:
+    def key(sample: Sample) -> tuple[float, float, bool, int]:
         violation, f = sample.runs["violation"], sample.sign * sample.runs["best_f"]
         index = int(best_first(violation, f)[0])
-        return *sort_key(violation[index], f[index]), index
+        is_older = sample.groups[0].method_version.is_older
+        return *sort_key(violation[index], f[index]), is_older, index
 
     sample = min(block, key=key)
-    return sample, key(sample)[2]
+    return sample, key(sample)[-1]
 
 
 def best_points(data: Data) -> Table:
@@ -43,7 +43,7 @@ def best_points(data: Data) -> Table:
         variables = point["variables"] if point else {f"x{i}": value for i, value in x}
         rows.append(
             [
-                problem,
+                problem + sample.groups[0].problem_version.remark,
                 sheet.number(run["best_f"], 10),
                 sheet.number(sample.best_known, 10),
                 feasibility(run["violation"]),
@@ -120,10 +120,6 @@ def references(data: Data, tested: bool, scored: Sequence[Standings] = ()) -> li
     for text in book["report"]["tests"] * tested:
         cited[text].append("the statistics")
     return [(text, listing(uses)) for text, uses in cited.items()]
-
-
-def moment(seconds: float) -> str:
-    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M} UTC"
 
 
 def _by_method(data: Data) -> dict[str, list[Sample]]:

@@ -70,7 +70,8 @@ def by_problem(
 def _about(sample: Sample) -> str:
     known = sample.best_known
     facts = ["no known optimum" if known is None else f"best known {known:.12g}"]
-    return ", ".join(["maximised"] * (sample.sign < 0) + facts)
+    age = sample.groups[0].problem_version.remark.strip(" ()")
+    return ", ".join([age] * bool(age) + ["maximised"] * (sample.sign < 0) + facts)
 
 
 def number(value: float | None, digits: int = 3, best: bool = False) -> Figure | None:

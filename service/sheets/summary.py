@@ -8,7 +8,7 @@ from feasilab.service.analysis.data import Data, Row, Sample, has_probes
 from feasilab.service.analysis.summary import TEST_COLUMNS, summary_rows, tested_rows
 from feasilab.service.sheets import sheet
 from feasilab.service.sheets.sheet import Sheet
-from feasilab.service.store.analysis import SUMMARY_COLUMNS
+from feasilab.service.store.analysis import DIGESTS, SUMMARY_COLUMNS
 from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.table import Table
 from feasilab.service.tables.terminal import fits
@@ -60,7 +60,7 @@ def summary(data: Data) -> Sheet:
     # Where room is short, the median alone keeps all the digits that tell methods apart.
     shown = table(_OBJECTIVES)
     shown = shown if fits(shown) else table(("median",))
-    return Sheet(SUMMARY_COLUMNS, rows, [shown], data.warnings)
+    return Sheet([*SUMMARY_COLUMNS, *DIGESTS], rows, [shown], data.warnings)
 
 
 def against_baseline(contest: "Contest") -> Sheet:
@@ -89,7 +89,7 @@ def against_baseline(contest: "Contest") -> Sheet:
         f"Problems won, tied and lost against {contest.baseline}",
     )
     shown = [sheet.by_problem(data, "summary", lines, notes), totals]
-    return Sheet([*SUMMARY_COLUMNS, *TEST_COLUMNS], rows, shown, data.warnings)
+    return Sheet([*SUMMARY_COLUMNS, *TEST_COLUMNS, *DIGESTS], rows, shown, data.warnings)
 
 
 def tests_note(contest: "Contest") -> str:

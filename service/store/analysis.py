@@ -27,6 +27,7 @@ SUMMARY_COLUMNS = (
     *("study", "problem", "method", "budget", "runs", "feasible_rate", "success_rate"),
     *("best", "median", "mean", "worst", "std", "success_performance"),
 )
+DIGESTS = ("problem_digest", "method_digest")
 CURVE_COLUMNS = tuple(curve_points.c.keys())
 
 Batches = Iterator[Sequence[Any]]
@@ -70,7 +71,8 @@ def unfinished(connection: Connection, group_ids: Sequence[int]) -> list[Row[Any
 
 def summary(connection: Connection, study: str) -> list[dict[str, Any]]:
     view = table("method_summary", *map(column, SUMMARY_COLUMNS))
-    return [row._asdict() for row in connection.execute(select(view).where(view.c.study == study))]
+    query = select(view, *(column(f"group_{name}").label(name) for name in DIGESTS))
+    return [row._asdict() for row in connection.execute(query.where(view.c.study == study))]
 
 
 def finished(connection: Connection, group_ids: Sequence[int], columns: Sequence[str]) -> Batches:
@@ -149,10 +151,10 @@ def allow_pauses(connection: Connection) -> None:
 
 
 def curve_rows(connection: Connection, group_ids: Sequence[int]) -> Batches:
-    """Each curve point, after its run's study, problem, method, budget and seed."""
+    """Its run's study, problem, method, budget and seed; each curve point; and the digests."""
     names = (studies.c.name, run_groups.c.problem, run_groups.c.method, run_groups.c.budget)
     query = (
-        select(*names, runs.c.seed, curve_points)
+        select(*names, runs.c.seed, curve_points, *run_groups.c[DIGESTS])
         .select_from(runs.join(run_groups).join(studies).join(curve_points))
         .order_by(runs.c.group_id, runs.c.seed, curve_points.c.evaluations)
     )

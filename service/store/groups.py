@@ -2,17 +2,24 @@
 
 import json
 import uuid
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, Text, bindparam, func, or_, select
 
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.store.database import insert, now
 from feasilab.service.store.models import IS_NOT_DONE, run_groups, runs, studies
 from feasilab.service.studies.json_text import to_json
 from feasilab.service.studies.specs import Group, Spec
+from feasilab.service.studies.versions.digests import (
+    MethodDigests,
+    as_labelled,
+    is_preset,
+    problem_digest,
+)
+from feasilab.service.studies.versions.labels import Labelled, Labels
 
 ROWS_AT_ONCE = 10_000
 
@@ -28,6 +35,8 @@ class Placed:
     new_seeds: list[int] = field(default_factory=list)
     known: int = 0
     """How many of its seeds the study held already."""
+    digests: tuple[str, str] = ("", "")
+    """Of the problem and of the method, if the group is new."""
 
 
 def study_id(connection: Connection, name: str) -> int:
@@ -43,36 +52,58 @@ def study_id(connection: Connection, name: str) -> int:
 def place(connection: Connection, study: str, groups: Sequence[Group]) -> list[Placed]:
     """Find each group's labels, and the seeds that the study lacks. Nothing is written.
 
-    Where a label is taken by a different spec, as after an edit or an upgrade, the newer one
-    gets `@` and the start of a hash.
+    After an edit or an upgrade, each new group of the new version gets `@` and its digest.
     """
-    stored = connection.execute(
+    rows = connection.execute(
         select(run_groups).join(studies).where(studies.c.name == study).order_by(run_groups.c.id)
     ).all()
-    ids = {row.spec_key: row.id for row in stored}
-    labels = {row.spec_key: (row.problem, row.method) for row in stored}
-    meanings: dict[tuple[str, str], str] = {}
-    for row in stored:
+    stored = {row.spec_key: row for row in rows}
+    fresh = [group for group in groups if group.spec.key not in stored]
+    labels = Labels()
+    # A group with no label is on its way out: see `refiling`.
+    for row in (row for row in rows if fresh and row.problem):
         spec = Spec.loads(row.spec)
-        meanings["problem", row.problem] = spec.problem_meaning
-        meanings["method", row.method] = spec.method_meaning
+        labels.keep(Labelled.problem(spec, row.problem_digest), row.problem)
+        labels.keep(Labelled.method(spec, row.method_digest), row.method)
+    digests = _method_digests(connection, fresh)
 
     placed = []
     seeds_by_key: dict[str, set[int]] = {}
     for group in groups:
         spec = group.spec
-        if spec.key not in labels:
-            problem = unique_label(meanings, "problem", spec.problem, spec.problem_meaning)
-            method = unique_label(meanings, "method", group.label, spec.method_meaning)
-            labels[spec.key] = problem, method
+        if held := stored.get(spec.key):
+            spot = Placed(held.problem, held.method, spec.budget, held.id)
+        else:
+            name, problem = labels.give(Labelled.problem(spec, problem_digest(spec)), spec.problem)
+            code = digests.of(spec, group.label)
+            label, method = labels.give(Labelled.method(spec, code), group.label)
+            spot = Placed(name, label, spec.budget, digests=(problem.digest, method.digest))
         if spec.key not in seeds_by_key:
-            held = select(runs.c.seed).where(runs.c.group_id == ids.get(spec.key))
-            seeds_by_key[spec.key] = set(connection.scalars(held) if spec.key in ids else ())
-        new = [seed for seed in group.seeds if seed not in seeds_by_key[spec.key]]
-        seeds_by_key[spec.key].update(new)
-        known = len(group.seeds) - len(new)
-        placed.append(Placed(*labels[spec.key], spec.budget, ids.get(spec.key), new, known))
+            seeds = select(runs.c.seed).where(runs.c.group_id == spot.group_id)
+            seeds_by_key[spec.key] = set(connection.scalars(seeds) if held else ())
+        spot.new_seeds = [seed for seed in group.seeds if seed not in seeds_by_key[spec.key]]
+        seeds_by_key[spec.key].update(spot.new_seeds)
+        spot.known = len(group.seeds) - len(spot.new_seeds)
+        placed.append(spot)
     return placed
+
+
+def _method_digests(connection: Connection, groups: Sequence[Group]) -> MethodDigests:
+    """With what every study shows of these groups' presets, so that the digests agree."""
+    digests = MethodDigests()
+    if presets := {group.spec.method for group in groups if is_preset(group.spec)}:
+        firsts = (
+            select(func.min(run_groups.c.id))
+            .where(
+                or_(*(run_groups.c.method.startswith(each, autoescape=True) for each in presets))
+            )
+            .group_by(*run_groups.c["method", "method_digest"])
+        )
+        query = select(*run_groups.c["spec", "method", "method_digest"])
+        query = query.where(run_groups.c.id.in_(firsts.correlate(None))).order_by(run_groups.c.id)
+        for spec, label, digest in connection.execute(query):
+            digests.remember(Spec.loads(spec), label, digest)
+    return digests
 
 
 def add(
@@ -99,8 +130,12 @@ def add(
         for group, spot in zip(groups, placed, strict=True)
         if spot.group_id is None
     }
+    # One moment for all, so that the groups of one request are equally new.
+    moment = connection.scalar(select(now(connection)))
     if fresh:
-        connection.execute(run_groups.insert(), list(fresh.values()))
+        times = {"first_queued_at": moment, "last_queued_at": moment}
+        connection.execute(run_groups.insert().values(times), list(fresh.values()))
+    _note_request(connection, groups, placed, moment)
     keys = select(run_groups.c.spec_key, run_groups.c.id).where(run_groups.c.study_id == owner)
     ids = {row.spec_key: row.id for row in connection.execute(keys)}
 
@@ -127,6 +162,31 @@ def add(
         connection.execute(add_runs, rows)
     resize(connection, gains)
     return placed
+
+
+def _note_request(
+    connection: Connection, groups: Sequence[Group], placed: Sequence[Placed], moment: Any
+) -> None:
+    """A version that is asked for again, as after an edit was undone, is the newest again."""
+    if held := [
+        {"group": spot.group_id, "text": _outline(group)}
+        for group, spot in zip(groups, placed, strict=True)
+        if spot.group_id is not None
+    ]:
+        # Older releases stored no outline.
+        outline = func.coalesce(run_groups.c.outline, bindparam("text", type_=Text))
+        update = run_groups.update().where(run_groups.c.id == bindparam("group"))
+        connection.execute(update.values(last_queued_at=moment, outline=outline), held)
+
+
+def labelled_needs(connection: Connection, needs: Set[tuple[str, str]]) -> set[tuple[str, str]]:
+    """These plugins, each with the digests that labels show in place of its own version."""
+    stored = select(*run_groups.c["needs", "problem_digest", "method_digest"]).distinct()
+    return {
+        need
+        for text, problem, method in connection.execute(stored.where(run_groups.c.needs != "{}"))
+        for need in as_labelled(dict(json.loads(text).items() & needs), problem, method)
+    }
 
 
 def resize(connection: Connection, changes: Sequence[tuple[int, int]]) -> None:
@@ -158,15 +218,15 @@ def _group_row(owner: int | None, group: Group, spot: Placed) -> dict[str, Any]:
         "needs": _needs(spec),
         "revision": spec.revision,
         "size": 0,
+        "problem_digest": spot.digests[0],
+        "method_digest": spot.digests[1],
+        "outline": _outline(group),
     }
+
+
+def _outline(group: Group) -> str | None:
+    return None if group.outline is None else to_json(group.outline)
 
 
 def _needs(spec: Spec) -> str:
     return json.dumps(spec.needs, sort_keys=True)
-
-
-def unique_label(meanings: dict[tuple[str, str], str], kind: str, name: str, meaning: str) -> str:
-    for label in (name, f"{name}@{meaning[:6]}"):
-        if meanings.setdefault((kind, label), meaning) == meaning:
-            return label
-    return f"{name}@{meaning}"

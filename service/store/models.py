@@ -29,6 +29,7 @@ Id = BigInteger().with_variant(Integer(), "sqlite")
 IS_QUEUED = text("status = 'queued'")
 IS_RUNNING = text("status = 'running'")
 IS_NOT_DONE = text("status <> 'done'")
+HAS_FAILURES = text("failures IS NOT NULL")
 
 
 def _owner(name: str, table: str, **options: Any) -> Column[int]:
@@ -71,6 +72,14 @@ run_groups = Table(
     # The number of its runs, so that `status` need not count the finished ones.
     Column("size", BigInteger, nullable=False),
     Column("revision", Text),
+    # Which version of the problem, and of the method, it has. See `studies/versions`.
+    Column("problem_digest", Text),
+    Column("method_digest", Text),
+    # JSON: the formulas and bounds of a problem that the spec does not define.
+    Column("outline", Text),
+    # When it was first and last asked for, even if the study held all its runs by then.
+    Column("first_queued_at", Double),
+    Column("last_queued_at", Double),
     UniqueConstraint("study_id", "spec_key", name="run_groups_spec"),
     UniqueConstraint("study_id", "problem", "method", "budget", name="run_groups_label"),
     sqlite_autoincrement=True,
@@ -186,6 +195,11 @@ results = Table(
     Column("environment_id", Text, ForeignKey("environments.id")),
     # JSON: what the run found doubtful about its problem, if anything.
     Column("warnings", Text),
+    # NULL means unknown: the run was imported, or an older release made it and kept no journal.
+    Column("failed_evaluations", BigInteger),
+    # JSON: {reason: count}. NULL if none failed, or if the problem is a built-in one.
+    Column("failures", Text),
+    Index("results_failing", "group_id", sqlite_where=HAS_FAILURES, postgresql_where=HAS_FAILURES),
     Index("results_group", "group_id", "feasible", "best_f"),
     Index("results_finished", "finished_at"),
 )
@@ -259,4 +273,8 @@ best_so_far = Table(
     Column("paying_token", Text),
     # When MLflow was last told to look at it. NULL while the run is too short for that.
     Column("noted_at", Double),
+    # These three are as in `results`.
+    Column("failed_evaluations", BigInteger),
+    Column("failures", Text),
+    Column("constraint_evaluations", BigInteger),
 )

@@ -140,3 +140,5 @@ class Group:
     seeds: tuple[int, ...]
     maximize: bool
     best_known: float | None
+    outline: dict[str, Any] | None = None
+    """What later tells how this version of a program or of Python code differs from another."""

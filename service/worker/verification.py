@@ -9,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.plugins import own_code
+from feasilab.service.plugins.loading import available, origin_of
 from feasilab.service.store import journal, single_run
 from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database
 from feasilab.service.store.rows import ResultRows
 from feasilab.service.studies.json_text import digest, to_json
 from feasilab.service.studies.specs import REVISED, Spec
+from feasilab.service.studies.versions.digests import as_labelled, code_digest, problem_digest
 from feasilab.service.words import counted, duration, listing
 from feasilab.service.worker.runner import Runner, Setup, Watch
 
@@ -42,6 +45,7 @@ def verify(
         raise InputError(
             f"run {run_id} was imported from another solver, so it cannot be run here."
         )
+    _check_versions(stored)
     seconds = max(paid or 0, stored["seconds"] or 0)
     if paid is not None or seconds >= 1:
         cost = (
@@ -69,11 +73,31 @@ def verify(
     return rows
 
 
+def _check_versions(run: dict[str, Any]) -> None:
+    """Refuse a run whose plugins are not here as they were, before anything is paid for."""
+    spec, here = Spec.loads(to_json(run["spec"])), available()
+    lacking = dict(spec.needs.items() - own_code.on_offer())
+    digests = run["problem_digest"], run["method_digest"]
+    needed = own_code.describe(as_labelled(lacking, *digests))
+    edited = {key: here[key] for key in lacking if key in here}
+    if edited:
+        fingerprint = edited.get(f"problem:{spec.problem}", spec.fingerprint)
+        now = replace(spec, needs=spec.needs | edited, fingerprint=fingerprint)
+        found = own_code.describe(as_labelled(edited, problem_digest(now), code_digest(now)))
+        raise InputError(
+            f"run {run['run_id']} needs {needed}, but {listing(map(str, map(origin_of, edited)))} "
+            f"is another version: it has {found}. Give --plugin a copy that is as it was at "
+            f"{run['queued_at']}, with the files that it uses."
+        )
+    if lacking:
+        raise InputError(f"run {run['run_id']} needs {needed}. Name its file with --plugin.")
+
+
 def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
     with closing(Runner(Setup.here(plugins))) as runner:
         outcome = runner.execute(claim, Watch())
     if outcome.ending == "lacking":
-        raise InputError(f"run {claim.run_id} needs {outcome.detail}. Name its file with --plugin.")
+        raise InputError(f"run {claim.run_id} needs {outcome.detail}.")
     if outcome.present:
         then, now = Spec.loads(claim.spec), outcome.present.spec
         then = replace(then, revisions=then.revisions | then.begun_under)

@@ -11,12 +11,16 @@ from feasilab.problems import Problem, get_problem
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis import progress
 from feasilab.service.analysis.data import Data
+from feasilab.service.plugins import own_code
 from feasilab.service.report.options import PlotOptions
 from feasilab.service.report.plots import plane, style
 from feasilab.service.report.plots.style import NothingToDraw
 from feasilab.service.studies import lists
 from feasilab.service.studies.plan import plan
 from feasilab.service.studies.request import StudyRequest
+from feasilab.service.studies.specs import Spec
+from feasilab.service.studies.versions.digests import plugins_of
+from feasilab.service.words import listing
 
 SIDE = 33
 DEFAULT_STEP = 0.025
@@ -27,13 +31,37 @@ Panel = tuple[Problem, Method, str]
 
 def of_study(data: Data, options: PlotOptions) -> Figure:
     """For the handlers that the study ran, with their stored settings."""
-    chosen = []
+    chosen, lacking = [], []
     for problem, block in plane.two_variable_problems(data):
         for sample in (each for each in block if not each.imported):
             spec = sample.spec
+            if not _is_here(spec):
+                lacking.append(sample.method)
+                continue
             method = Method.named(f"{spec.engine}+{spec.handler}", spec.settings)
             chosen.append((problem, method, sample.method))
+    if lacking:
+        absence = (
+            f"{listing(lacking)} cannot be mapped: the code that ran is not here, or is another "
+            "version. --plugin names a plugin's file."
+        )
+        if not chosen:
+            raise NothingToDraw(absence)
+        data.warn(absence)
     return _figure(style.first_panels(data, chosen), options, data.warnings)
+
+
+def _is_here(spec: Spec) -> bool:
+    """A map runs the handler anew, so it must be the version that the label stands for."""
+    if not plugins_of(spec).items() <= own_code.on_offer():
+        return False
+    handler = catalogue().handlers.get(str(spec.handler))
+    if handler is None:
+        return False
+    if (key := f"handler:{spec.handler}") in spec.needs:
+        method = Method.named(f"{spec.engine}+{spec.handler}")
+        return own_code.needs_of_method(method).get(key) == spec.needs[key]
+    return handler.revision == spec.revision_of("handler")
 
 
 def of_names(

@@ -18,14 +18,18 @@ from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.words import listing
 
 
-def swept(data: Data) -> dict[str, set[str]]:
-    """Each setting that one method took several values of on one problem, with those methods."""
+def swept(data: Data, across_versions: bool = False) -> dict[str, set[str]]:
+    """Each setting of which one version of a method took several values on one problem.
+
+    With it come the methods that did. `across_versions` takes all versions of a method for one.
+    """
     values = defaultdict(set)
     for sample in data.samples:
+        version = None if across_versions else sample.groups[0].method_version
         for name, value in _settings(sample).items():
-            values[name, sample.spec.method, sample.problem].add(spell(value))
+            values[name, sample.spec.method, sample.problem, version].add(spell(value))
     methods = defaultdict(set)
-    for (name, method, _), each in values.items():
+    for (name, method, *_), each in values.items():
         if len(each) > 1:
             methods[name].add(method)
     if "generations" in methods:  # It is another name for the budget.
@@ -34,7 +38,9 @@ def swept(data: Data) -> dict[str, set[str]]:
 
 
 def sweep(data: Data, setting: str | None) -> Figure:
-    choices = swept(data)
+    """A line joins the groups of one version of a method, and never two versions."""
+    within, across = swept(data), swept(data, across_versions=True)
+    choices = within if setting in within or (within and setting is None) else across
     if not choices:
         raise NothingToDraw("no setting was swept. `enqueue --set pf=0.3,0.45` sweeps one.")
     if setting is None and len(choices) > 1:
@@ -42,17 +48,23 @@ def sweep(data: Data, setting: str | None) -> Figure:
     setting = setting or next(iter(choices))
     if setting not in choices:
         raise unknown("swept setting", setting, choices)
+    title = f"The effect of {setting} in {data.name}: median and quartiles"
+    if setting not in within:
+        title = f"Versions that differ in {setting}, in {data.name}: median and quartiles"
+        data.warn(
+            f"No one version has run with two values of {setting}, so the plot cannot tell the "
+            f"effect of {setting} from that of the edit. Run the newest with each value."
+        )
 
     lines: dict[str, dict[str, list[Sample]]] = defaultdict(lambda: defaultdict(list))
     for sample in data.samples:
-        if sample.spec.method in choices[setting]:
-            lines[sample.problem][_line_name(sample, setting, choices)].append(sample)
+        if sample.spec.method in choices[setting] and setting in _settings(sample):
+            lines[sample.problem][_line_name(sample, setting, within)].append(sample)
     names = list(dict.fromkeys(name for own in lines.values() for name in own))
     looks = {
         name: {**Look(i).line, "color": style.GREY, "linewidth": 1} for i, name in enumerate(names)
     }
     problems = style.first_panels(data, list(lines))
-    title = f"The effect of {setting} in {data.name}: median and quartiles"
     figure, axes = style.panels(title, len(problems))
     for panel, problem in zip(axes, problems, strict=True):
         block = data.by_problem[problem]
@@ -69,11 +81,12 @@ def _settings(sample: Sample) -> dict[str, Any]:
 
 
 def _line_name(sample: Sample, setting: str, choices: dict[str, set[str]]) -> str:
-    """The method, with the other settings that were swept for it."""
-    method = sample.spec.method
+    """The method, with the other settings that were swept for it, and its version's mark."""
+    method, version = sample.spec.method, sample.groups[0].method_version
     others = [name for name in choices if name != setting and method in choices[name]]
     words = ",".join(f"{name}={spell(_settings(sample).get(name))}" for name in others)
-    return f"{method}[{words}]" if words else method
+    mark = version.title.removeprefix(method)
+    return f"{method}[{words}]{mark}" if words else method + mark
 
 
 def _draw(

@@ -4,6 +4,8 @@ import json
 import sqlite3
 import statistics
 from contextlib import closing
+from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from feasilab.service.store.attempts import Outcome
 from feasilab.service.store.read_only import query
 from support.stored import claim, finish, group, record, settle
 
+RELEASED = Path(__file__).parents[2] / "migrations" / "released"
 PUBLIC = {
     "run_results": "run_id study problem method engine handler settings seed budget status "
     "attempts failure feasible best_f violation error success best_x evaluations "
@@ -34,6 +37,13 @@ def test_views_have_their_public_columns(any_lab):
     for view, names in PUBLIC.items():
         columns = query(any_lab.database, f"SELECT * FROM {view}")[0]
         assert columns[: len(names.split())] == names.split()
+
+
+def test_no_later_column_makes_a_join_of_the_released_views_ambiguous(lab):
+    released = json.loads((RELEASED / "0.2.0-sqlite.json").read_text())
+    now = {view: set(query(lab.database, f"SELECT * FROM {view}")[0]) for view in released}
+    for one, other in combinations(released, 2):
+        assert now[one] & now[other] == released[one].keys() & released[other].keys()
 
 
 def test_statistics_agree_with_exact_arithmetic(any_lab):
@@ -65,9 +75,9 @@ def test_rates_cover_finished_runs_and_values_cover_feasible_ones(any_lab):
     finish(any_lab, "s", [record(2)], problem="one")
     any_lab.submit("s", [group([7], "low"), group([1], "waiting")])
     rows = summary(any_lab)
-    assert list(rows["low"].values())[4:] == pytest.approx([4, 0.75, 0.5, 1, 5, 4, 6, 7**0.5, 40])
+    assert list(rows["low"].values())[4:13] == pytest.approx([4, 0.75, 0.5, 1, 5, 4, 6, 7**0.5, 40])
     assert (rows["high"]["best"], rows["high"]["worst"]) == (6, 1)
-    assert list(rows["none"].values())[4:] == [1, 0, 0, *[None] * 6]
+    assert list(rows["none"].values())[4:13] == [1, 0, 0, *[None] * 6]
     assert (rows["one"]["median"], rows["one"]["std"]) == (2, None)
     assert "waiting" not in rows
     assert any_lab.best_runs("s") == {"low": 1, "high": 7, "one": 10}

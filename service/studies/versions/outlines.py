@@ -1,0 +1,43 @@
+"""What is kept of a problem whose definition a spec does not hold, to say later what changed.
+
+An outline has the keys of a definition, as far as the problem has them. A program's also has the
+names of its `outputs`, and under `digests` one for its command and for each of its files.
+"""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from feasilab.service.studies.specs import Spec
+
+if TYPE_CHECKING:
+    from feasilab.problems import Problem
+
+Outline = dict[str, Any]
+
+
+def outline_of(problem: "Problem") -> Outline | None:
+    """None where the spec says all that there is to say."""
+    if problem.definition is not None or problem.is_built_in:
+        return None
+    return problem._outline or {
+        "variables": [_variable(problem, j) for j in range(problem.dimension)],
+        "maximize": problem.maximize,
+        "best_known": problem.best_known,
+        "accuracy": problem.own_accuracy,
+        "revision": problem.revision or None,
+        "is_python": True,
+    }
+
+
+def stored_outline(spec: Spec, stored: str | None) -> Outline | None:
+    """None for a built-in problem, and for a program or Python code that 0.2.0 stored."""
+    return spec.definition or (json.loads(stored) if stored else None)
+
+
+def _variable(problem: "Problem", j: int) -> dict[str, Any]:
+    box = problem.box
+    if j in box.choices:
+        return {"name": box.variables[j], "choices": list(box.choices[j])}
+    limits = [float(box.lower[j]), float(box.upper[j])]
+    step = float(box.steps[j])
+    return {"name": box.variables[j], "range": limits, "step": step, "log": j in box.log}
