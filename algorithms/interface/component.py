@@ -100,6 +100,13 @@ class Component:
         Called before a run is queued, when `self.search` does not exist yet.
         """
 
+    def probes_per_evaluation(self) -> float:
+        """About how many points it gives to `search.probe` for each one that is evaluated.
+
+        On a costly model each is a call outside the budget, so `enqueue` warns of their number.
+        """
+        return 0
+
 
 def spell(value: Any) -> str:
     """A setting's value as a user would type it."""

@@ -14,6 +14,8 @@ from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
 from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_place
 from feasilab.service.studies.specs import Group, Spec, raised
+from feasilab.service.studies.uncharged_calls import warn_of_uncharged_calls
+from feasilab.service.studies.versions.outlines import outline_of
 
 if TYPE_CHECKING:
     from feasilab.algorithms.methods.method import Method
@@ -82,8 +84,9 @@ def plan(request: StudyRequest, earlier: Earlier | None = None) -> list[Group]:
     stop = bool(request.stop_on_success)
     if endless := [each.name for each in problems if stop and each.best_known is None]:
         log.warning("With no best-known value, %s cannot stop on success.", ", ".join(endless))
-    groups = (group(p, m, seeds, budget, stop, earlier) for p in problems for m in methods)
-    return list({each.spec.key: each for each in groups}.values())
+    planned = [(p, m, group(p, m, seeds, budget, stop, earlier)) for p in problems for m in methods]
+    warn_of_uncharged_calls(planned)
+    return list({each.spec.key: each for _, _, each in planned}.values())
 
 
 def group(
@@ -107,7 +110,7 @@ def group(
     if earlier:
         with at_place(f"the best point of run {earlier.run_id} cannot start {problem.name}"):
             spec = replace(spec, start=read_point(earlier.point, problem.box).tolist())
-    return Group(spec, label, seeds, problem.maximize, problem.best_known)
+    return Group(spec, label, seeds, problem.maximize, problem.best_known, outline_of(problem))
 
 
 def spec_of(

@@ -38,6 +38,10 @@ class GenocopThree(InPolytope):
             return None
         return 'it treats the constraints itself, so a handler has no say. Use "genocop-3".'
 
+    def probes_per_evaluation(self) -> float:
+        # On g04, g08, g09 and g24 a repair takes about a third of its tries.
+        return 1 + self.repair_tries / 3
+
     def begin(self) -> Population:
         search = self.search
         self._probe = prober(search)

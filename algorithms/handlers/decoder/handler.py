@@ -18,6 +18,8 @@ from feasilab.problems.errors import InputError
 
 REFINEMENTS = 12
 LINEAR_STEPS = 50
+PROBES_BEYOND_CELLS = 5
+"""Those that find a segment's crossings and check its point. Typical of g04, g08, g09 and g24."""
 
 
 class Decoder(Handler):
@@ -82,6 +84,13 @@ class Decoder(Handler):
                     f"{space.lower[j]:g} to {space.upper[j]:g}."
                 )
 
+    def probes_per_evaluation(self) -> float:
+        return self._cells + PROBES_BEYOND_CELLS
+
+    @property
+    def _cells(self) -> int:
+        return self.subintervals * (LINEAR_STEPS if self.crossings == "linear" else 1)
+
     def space(self) -> Space:
         ones = np.ones(self.search.problem_space.dimension)
         return Space.box(-ones, ones)
@@ -92,7 +101,7 @@ class Decoder(Handler):
             self._probe,
             self.search.problem_space,
             self._first_reference(),
-            self.subintervals * (LINEAR_STEPS if self.crossings == "linear" else 1),
+            self._cells,
             self.rays == "parallel",
             0.0 if self.boundary else self.radial_exponent,
             0 if self.crossings == "binary" else REFINEMENTS,
