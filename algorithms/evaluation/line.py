@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from feasilab.algorithms.evaluation.executors import ModelExecutor
 from feasilab.algorithms.evaluation.failure_watch import FailureWatchStage
 from feasilab.algorithms.evaluation.in_order import InOrderStage
 from feasilab.algorithms.evaluation.journal import Journal, JournalStage, Kind
+from feasilab.algorithms.evaluation.notice import NoticeStage
 from feasilab.algorithms.evaluation.parallel import ParallelStage
 from feasilab.algorithms.evaluation.replay import ReplayLog
 from feasilab.algorithms.evaluation.serial import SerialStage
@@ -28,6 +30,8 @@ class ExecutionOptions:
     journal: Journal | None = None
     parallel: int | Executor = 1
     clock: Callable[[], float] = time.perf_counter
+    on_answer: Callable[[Kind, Sequence[Evaluation]], None] | None = None
+    """Told of each call of a costly or journalled model, without waiting for its batch."""
 
 
 class Line:
@@ -51,19 +55,21 @@ class Line:
         self._journals: dict[Kind, JournalStage] = {}
         self._watches: dict[Kind, FailureWatchStage] = {}
         kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
-        self._first = {kind: self._join(kind, journal, options.clock) for kind in kinds}
+        self._first = {kind: self._join(kind, journal, options) for kind in kinds}
 
-    def _join(self, kind: Kind, journal: Journal | None, clock: Callable[[], float]) -> Stage:
+    def _join(self, kind: Kind, journal: Journal | None, options: ExecutionOptions) -> Stage:
         """Build one line, from the model's end towards the gate, and return its first stage."""
         with_objective = kind == "evaluation"
-        stage: Stage = SerialStage(self._model, with_objective, clock)
+        stage: Stage = SerialStage(self._model, with_objective, options.clock)
         if self._executor:
             stage = ParallelStage(self._executor, with_objective)
         if journal:
-            stage = JournalStage(stage, journal, kind, self._dimension, clock)
+            stage = JournalStage(stage, journal, kind, self._dimension, options.clock)
             self._journals[kind] = stage
         if journal or self._executor:
             stage = InOrderStage(stage)
+        if options.on_answer and (journal or self._model.traits.costly):
+            stage = NoticeStage(stage, partial(options.on_answer, kind))
         if self._model.traits.costly:
             stage = self._watches[kind] = FailureWatchStage(stage, self._model)
         return stage

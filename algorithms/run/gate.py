@@ -49,7 +49,6 @@ class Gate:
             self._observers += [UnitCheck(problem), ChangeCheck(problem)]
         self._observing = [each for each in self._observers if not each.is_done]
         self._warnings: dict[str, None] = {}
-        self._probed = np.zeros(1, np.int64)  # an array, so that compiled code can add to it
         self._compiled: CompiledLine | None = None
         if self.coordinates.are_plain and self._line.is_empty and self._judge.has_one_tolerance:
             compiled = CompiledLine(problem.evaluator, self.space, self._judge)
@@ -76,7 +75,7 @@ class Gate:
         """The constraints alone. They are counted apart from the budget, and never the best."""
         points = self.coordinates.points(self.space.confine(x))
         self._learn_constraint_counts()
-        self._probed[0] += len(points)
+        self.tracker.probes[0] += len(points)
         batch = self._line.probe(points)
         return batch.g, self._judge.equalities(points, batch)
 
@@ -110,7 +109,7 @@ class Gate:
         self._warnings[warning] = None
 
     def direct_probe(self) -> DirectProbe | None:
-        return self._compiled.probe(self._probed) if self._compiled else None
+        return self._compiled.probe(self.tracker.probes) if self._compiled else None
 
     def begin_loop(self, size: int) -> CompiledLoop | None:
         """A stand-in for the gate in compiled code, if nothing needs to see each batch."""
@@ -129,7 +128,7 @@ class Gate:
 
     def result(self, note: str | None = None) -> Result:
         """End a run that raised no error. `note` says why it ended before its budget."""
-        probes = self._probed.item()
+        probes = self.tracker.probes.item()
         self._line.finish(self.tracker.evaluations, probes)
         warnings = [each for observer in self._observers for each in observer.warnings()]
         warnings += self._warnings

@@ -30,6 +30,8 @@ class BestTracker:
 
     def __init__(self, problem: Problem, space: Space, budget: int, stop_on_success: bool) -> None:
         self.evaluations = 0
+        self.probes = np.zeros(1, np.int64)
+        """The calls for the constraints alone. An array, so that compiled code can add to it."""
         self.broken = 0
         """How many evaluations failed, or gave a value that is not finite."""
         self.last_evaluation = budget

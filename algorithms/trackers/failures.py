@@ -23,9 +23,13 @@ class FailureCounts:
             words = self._first_of_kind.get(kind, OTHER_REASONS)
             self._counts[words] = self._counts.get(words, 0) + 1
 
+    @property
+    def total(self) -> int:
+        return sum(self._counts.values())
+
     def by_reason(self, total: int) -> dict[str, int]:
         """The commonest first. Those of the `total` that gave no reason were not finite."""
-        counts = self._counts | {NOT_FINITE: total - sum(self._counts.values())}
+        counts = self._counts | {NOT_FINITE: total - self.total}
         return {words: count for words, count in sorted(counts.items(), key=_rarity) if count > 0}
 
 

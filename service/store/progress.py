@@ -11,6 +11,10 @@ from feasilab.service.store.models import best_so_far
 from feasilab.service.studies.json_text import to_json
 
 CURVE_POINTS = 400
+_LATEST = (
+    *("evaluations", "seconds_left"),
+    *("failed_evaluations", "failures", "constraint_evaluations"),
+)
 _BEST_POINT = ("best_f", "cost", "violation", "best_x", "point")
 
 
@@ -28,7 +32,7 @@ def save(
     new: dict[str, Any] = dict(old or dict.fromkeys(best_so_far.c.keys()) | fresh)
     curve = json.loads(new["curve"])
     for report in reports:
-        new |= {name: report[name] for name in ("evaluations", "seconds_left")}
+        new |= {name: report[name] for name in _LATEST if name in report}
         # An attempt that began again from nothing must not undo the best of an earlier one.
         if "cost" in report and (new["best_x"] is None or _key(report) < _key(new)):
             new |= {name: report[name] for name in _BEST_POINT}

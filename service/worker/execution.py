@@ -26,6 +26,7 @@ from feasilab.service.store.attempts import Claim
 from feasilab.service.store.rows import ResultRows, RunUpdate
 from feasilab.service.studies.plan import spec_of
 from feasilab.service.studies.specs import NEWER_RELEASE, REVISED, Group, NewerFormat, Spec
+from feasilab.service.studies.versions.outlines import outline_of
 from feasilab.service.words import listing
 from feasilab.service.worker.journal import WorkerJournal
 from feasilab.service.worker.progress import ProgressReporter
@@ -77,6 +78,7 @@ class Executor:
                 journal=WorkerJournal(claim, problem, judge, progress, send),
                 parallel=self._setup.parallel,
                 clock=self._clock,
+                on_answer=progress.after_answer,
             ),
             on_progress=progress.after_batch,
         )
@@ -85,7 +87,7 @@ class Executor:
             result = run(plan)
             _check_some_point_worked(result)
         except BaseException:
-            progress.send_unless_journalled()
+            progress.send()
             raise
         if spec.begun_under:
             result = replace(result, warnings=(*result.warnings, _begun_earlier(spec)))
@@ -123,6 +125,7 @@ class Executor:
                     seeds=(),
                     maximize=problem.maximize,
                     best_known=problem.best_known,
+                    outline=outline_of(problem),
                 )
             )
         return spec, problem, method

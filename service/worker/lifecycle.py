@@ -13,12 +13,12 @@ from typing import Any
 
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.own_code import Need
-from feasilab.service.store import outbox, queue
+from feasilab.service.store import groups, outbox, queue
 from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database, Unavailable
 from feasilab.service.studies.specs import Spec
 from feasilab.service.tracking.process import PublisherProcess
-from feasilab.service.words import best_so_far, duration
+from feasilab.service.words import best_so_far, duration, uncharged
 from feasilab.service.worker import folders
 from feasilab.service.worker.cluster import Cluster
 from feasilab.service.worker.display import Display
@@ -138,7 +138,7 @@ class _Supervisor:
             with suppress(Unavailable), self._database.read() as connection:
                 needs = queue.servable(connection, own_code.on_offer())
                 self._total = ended + queue.count_work(connection, needs)
-                self._tell_of_waiting(queue.unservable(connection, needs))
+                self._tell_of_waiting(connection, queue.unservable(connection, needs))
         if self._options.progress:
             self._show(pool.progress(), ended)
 
@@ -152,22 +152,16 @@ class _Supervisor:
         remark = ""
         if reported:
             claim = max(reported, key=lambda each: reported[each]["seconds_left"] or 0)
-            own = reported[claim]
-            words = [f"run {claim.run_id} at {own['evaluations']:,} of {budgets[claim]:,}"]
-            if best := best_so_far(own.get("best_f"), own.get("violation")):
-                words.append(f"best {best}")
-            if own["seconds_left"] is not None:
-                words.append(f"{duration(own['seconds_left'])} left")
-            remark = ", ".join(words)
+            remark = progress_remark(claim.run_id, budgets[claim], reported[claim])
         self._display.update("Runs", ended, max(self._total, ended), begun, remark)
 
-    def _tell_of_waiting(self, needs: set[Need]) -> None:
+    def _tell_of_waiting(self, connection: Any, needs: set[Need]) -> None:
         if new := needs - own_code.on_offer() - self._told_needs:
             self._told_needs |= new
             log.warning(
                 "Some runs stay queued, since this worker lacks %s. A worker runs only the code "
                 "and the commands that its operator names, with --plugin FILE.",
-                own_code.describe(new),
+                own_code.describe(groups.labelled_needs(connection, new)),
             )
 
     def _resize(self, pool: Pool, slots: int) -> None:
@@ -197,6 +191,18 @@ class _Supervisor:
                 f"{tally.unpublished:,}",
                 f": {cause.rstrip('.')}" if cause else "",
             )
+
+
+def progress_remark(run_id: int, budget: int, report: Mapping[str, Any]) -> str:
+    calls = uncharged(report["constraint_evaluations"])
+    words = [f"run {run_id} at {report['evaluations']:,} of {budget:,}{calls}"]
+    if report["failures"]:
+        words.append(f"{report['failed_evaluations']:,} failed")
+    if best := best_so_far(report.get("best_f"), report.get("violation")):
+        words.append(f"best {best}")
+    if report["seconds_left"] is not None:
+        words.append(f"{duration(report['seconds_left'])} left")
+    return ", ".join(words)
 
 
 def _summary(tally: Tally, seconds: float) -> str:

@@ -2,24 +2,27 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from feasilab.algorithms.evaluation.journal import Kind
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.algorithms.trackers.failures import FailureCounts
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Vector
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.store.rows import RunUpdate
 from feasilab.service.studies.json_text import to_json
-from feasilab.service.worker.result_rows import described, finite
+from feasilab.service.worker.result_rows import described, failure_columns, finite
 
 PROGRESS_SECONDS = 0.5
 
 
 class ProgressReporter:
-    """A journalled run reports with each entry. Any other run reports now and then."""
+    """Every run reports now and then, and a journalled one also with each entry."""
 
     def __init__(
         self,
@@ -39,19 +42,43 @@ class ProgressReporter:
         self._best_key: tuple[float, float] | None = None
         self._unreported: tuple[Vector, Evaluation] | None = None
         """The best point, if no report has given it yet."""
+        self._last_count = 0
+        """The evaluations in the last report."""
+        self._answered: Counter[Kind] = Counter()
+        self._untracked = FailureCounts()
+        """The failures of the batch under way, which the tracker has yet to see."""
         self._began = clock()
         self._due = time.monotonic() + PROGRESS_SECONDS
 
     def after_batch(self, tracker: BestTracker) -> None:
         self._tracker = tracker
+        if self._untracked.total:
+            self._untracked = FailureCounts()
+        self._send_if_due()
+
+    def after_answer(self, kind: Kind, evaluations: Sequence[Evaluation]) -> None:
+        """A batch of a costly model may take hours, so its calls count one by one."""
+        self._answered[kind] += len(evaluations)
+        if kind == "evaluation":
+            self._untracked.add(each.failure for each in evaluations if each.failure)
+        self._send_if_due()
+
+    def _send_if_due(self) -> None:
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + PROGRESS_SECONDS
-            self.send_unless_journalled()
+            self.send()
 
-    def send_unless_journalled(self) -> None:
-        if self._tracker and not self.is_journalled:
+    def send(self) -> None:
+        if self.is_journalled:
+            count = max(self._last_count, self.evaluations_before)
+        elif self._tracker or self._answered:
             self.consider_tracker()
-            self._send(RunUpdate(progress=self.report(self._tracker.evaluations)))
+            count = max(
+                self._tracker.evaluations if self._tracker else 0, self._answered["evaluation"]
+            )
+        else:
+            return
+        self._send(RunUpdate(progress=self.report(count)))
 
     def consider(self, x: Vector, evaluation: Evaluation, violation: float | None) -> None:
         """Give this point in the next report, if it is the best of this attempt."""
@@ -67,7 +94,8 @@ class ProgressReporter:
         """Columns of `best_so_far`."""
         made, left = evaluations - self.evaluations_before, max(self._budget - evaluations, 0)
         seconds = (self._clock() - self._began) * left / made if made > 0 else None
-        columns: dict[str, Any] = {"evaluations": evaluations, "seconds_left": seconds}
+        self._last_count = evaluations
+        columns = {"evaluations": evaluations, "seconds_left": seconds, **self._counts()}
         if self._unreported:
             (x, evaluation), self._unreported = self._unreported, None
             violation, cost = self._best_key or (math.inf, math.inf)
@@ -80,3 +108,11 @@ class ProgressReporter:
                 "point": to_json(point),
             }
         return columns
+
+    def _counts(self) -> dict[str, Any]:
+        failures = Counter(self._untracked.by_reason(self._untracked.total))
+        probes = self._answered["probe"]
+        if tracker := self._tracker:
+            failures.update(tracker.failures)
+            probes = max(probes, tracker.probes.item())
+        return failure_columns(self._problem, failures) | {"constraint_evaluations": probes}

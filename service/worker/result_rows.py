@@ -4,6 +4,8 @@ import json
 import math
 import platform
 import socket
+from collections import Counter
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -41,6 +43,7 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
         "targets": to_json(list(result.evaluations_to_target.values())),
         "seconds": seconds,
         "warnings": to_json([*map(storable, result.warnings)]) if result.warnings else None,
+        **failure_columns(problem, result.failures),
     }
     details = {
         "best_x": to_json(result.x.tolist()),
@@ -53,6 +56,17 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
         for row in result.curve.tolist()
     ]
     return ResultRows(summary=summary, details=details, curve=curve, environment=_environment())
+
+
+def failure_columns(problem: Problem, failures: Mapping[str, int]) -> dict[str, Any]:
+    """Built-in problems are not finite at some points by design, which needs no reason."""
+    reasons: Counter[str] = Counter()
+    for reason, count in () if problem.is_built_in else failures.items():
+        reasons[storable(reason)] += count
+    return {
+        "failed_evaluations": sum(failures.values()),
+        "failures": to_json(dict(reasons)) if reasons else None,
+    }
 
 
 def described(
