@@ -108,15 +108,25 @@ class Mathematics:
 
     def known_beforehand(self) -> list[str]:
         """The named terms that read no output."""
-        count, steps = len(self._box.variables), self._formula.steps
-        return [
-            name
-            for name, term in self._named.items()
-            if not any(
-                steps[each].operation == "variable" and steps[each].value >= count
-                for each in self._formula.reachable([term])
-            )
-        ]
+        named = self._named.items()
+        return [name for name, term in named if not self._reads_output(self._formula, term)]
+
+    def constraints_beforehand(self, points: Matrix) -> dict[str, Vector]:
+        """By name, g or h at these points of each constraint that reads no output."""
+        unknown = np.full((len(points), self._outputs), np.nan)
+        _, g, h = self.evaluator.batch(np.hstack([points, unknown]))
+        return {
+            each.name: values
+            for each, values in zip(self._constraints, np.hstack([g, h]).T, strict=True)
+            if not self._reads_output(self._plain, each.term)
+        }
+
+    def _reads_output(self, formula: Formula, term: int) -> bool:
+        count, steps = len(self._box.variables), formula.steps
+        return any(
+            steps[each].operation == "variable" and steps[each].value >= count
+            for each in formula.reachable([term])
+        )
 
     def variables_behind_names(self) -> dict[str, set[str]]:
         """For each variable, and each named term that reads no output, the variables it reads."""

@@ -35,7 +35,8 @@ class Journal:
     @property
     def title(self) -> str:
         state = "" if self.status == "done" else f", unfinished: {self.status}"
-        return f"{self.group.problem}, run {self.run.run_id} of {self.group.method}{state}"
+        problem = self.group.problem + self.group.problem_version.remark
+        return f"{problem}, run {self.run.run_id} of {self.group.method}{state}"
 
     @property
     def sign(self) -> float:
@@ -60,11 +61,15 @@ def best_journals(data: Data) -> list[Journal]:
             violation, f = reached[run.run_id][:2]
             return sort_key(violation, f and (-f if data.groups[run.group_id].row.maximize else f))
 
+        def is_older(run: Journalled) -> bool:
+            return data.groups[run.group_id].problem_version.is_older
+
         best: dict[str, Journalled] = {}
         for run in sorted((run for run in runs if run.run_id in reached), key=rank):
             best.setdefault(data.groups[run.group_id].problem, run)
         found = []
-        for run in best.values():
+        # A plot of one journal takes the first, which must not be of an outdated problem.
+        for run in sorted(best.values(), key=is_older):
             _, _, count, status = reached[run.run_id]
             every = max(math.ceil(count / MOST_ROWS), 1)
             columns = list(
@@ -79,7 +84,7 @@ def best_journals(data: Data) -> list[Journal]:
                 numbers=np.array(columns[0]),
                 f=np.array(columns[1], float),
                 feasible=np.array(columns[3]),
-                failed=np.isnan(np.array(columns[2], float)),
+                failed=np.isnan(np.array(columns[1:3], float)).any(axis=0),
                 variables=dict(zip(run.variables, map(np.array, own), strict=False)),
                 constraints=np.array(own[first_rule:], float).reshape(-1, len(columns[0])),
             )
@@ -88,16 +93,35 @@ def best_journals(data: Data) -> list[Journal]:
 
 
 def constraint_rows(journal: Journal) -> list[Row]:
-    """Each hard constraint at the best point, and the share of sound evaluations that broke it."""
+    """Each hard constraint at the best point, and the share of evaluations that broke it.
+
+    The share is of the evaluations at which the constraint has a value. One that reads no output
+    has a value even where the program failed.
+    """
     described = [each for each in journal.run.point["constraints"] if not each["weight"]]
+    beforehand = _without_the_program(journal)
     rows = []
-    for each, values in zip(described, journal.constraints[:, ~journal.failed], strict=False):
+    for each, stored in zip(described, journal.constraints, strict=False):
+        values = np.where(np.isnan(stored), beforehand.get(each["name"], np.nan), stored)
+        values = values[~np.isnan(values)]
         is_equality, slack = each["kind"] == "equality", each["slack"]
         broken = np.abs(values) > (each.get("tolerance") or 0) if is_equality else values > 0
-        early = np.abs(values[:10])
-        usual = np.nanmedian(early) if np.isfinite(early).any() else 0
+        usual = np.median(np.abs(values[:10])) if len(values) else 0
         binds = slack is not None and (is_equality or 0 <= slack <= BINDING * usual)
         rows.append(
             {**each, "binds": bool(binds), "broken": float(broken.mean()) if len(values) else None}
         )
     return rows
+
+
+def _without_the_program(journal: Journal) -> dict[str, Array]:
+    outline, texts = journal.group.problem_version.outline, journal.run.spec.texts
+    if not (outline and outline.get("outputs") and journal.failed.any()):
+        return {}
+    from feasilab.problems.formulas.before_the_call import constraint_values
+
+    columns = [
+        [texts[name].index(each) for each in values] if name in texts else values
+        for name, values in journal.variables.items()
+    ]
+    return constraint_values(outline, outline["outputs"], np.array(columns, float).T)

@@ -36,8 +36,6 @@ if TYPE_CHECKING:
     from feasilab.service import Lab
     from feasilab.service.studies.specs import Group
 
-BEST_RUNS_NAMED = 3
-
 
 @with_flags
 def enqueue(
@@ -117,9 +115,8 @@ def run(
         say("Stopped. The same command goes on from here.")
         raise typer.Exit(1) from None
     print_sheet(lab.comparison_sheet(Selection.of(name), comparison), format)
-    if len(best := lab.best_runs(name)) <= BEST_RUNS_NAMED:
-        for problem, run_id in best.items():
-            say(f"The best feasible point on {problem}: feasilab show {run_id}")
+    for line in lab._closing_words(name):
+        say(line)
     if failed := lab.snapshot(name).studies[0]["failed"]:
         say(
             f"error: {counted(failed)} failed. `feasilab status {shlex.quote(name)}` says why, "

@@ -19,6 +19,7 @@ _RESULT = (
 )
 _PROVENANCE = (
     *("queued_at", "finished_at", "seconds", "host", "version", "revision", "mlflow_run_id"),
+    *("problem_digest", "method_digest"),
 )
 
 
@@ -43,6 +44,9 @@ def show(
 
 
 def _print_for_people(run: dict[str, Any]) -> None:
+    from feasilab.service.analysis.advice import next_steps
+    from feasilab.service.store.failures import of_run
+
     print(
         f'Run {run["run_id"]} of study "{run["study"]}": {run["method"]} on {run["problem"]}, '
         f"seed {run['seed']}, budget {run['budget']:,}: {run['status']}"
@@ -50,7 +54,10 @@ def _print_for_people(run: dict[str, Any]) -> None:
     for row in run["point"]["constraints"] if run["point"] else ():
         if row["kind"] == "equality" and not row["weight"]:  # the first release stored none
             row.setdefault("tolerance", run["settings"].get("tolerance"))
-    print_pairs("Result", {name: run[name] for name in _RESULT})
+    for text in run["versions"]:
+        _print_paragraph(text)
+    failed = {"failed_evaluations": run["failed_evaluations"] or None} if run["evaluations"] else {}
+    print_pairs("Result", {name: run[name] for name in _RESULT} | failed)
     if so_far := run["so_far"]:
         left = so_far["seconds_left"]
         print_pairs(
@@ -59,14 +66,20 @@ def _print_for_people(run: dict[str, Any]) -> None:
             | {"time left": None if left is None else duration(left)},
         )
     for warning in run["warnings"]:
-        print("\n" + textwrap.fill(f"Warning: {printable(warning)}", WIDTH))
+        _print_paragraph(f"Warning: {warning}")
+    if run["failures"]:
+        failures = of_run(run)
+        print(f"\n{failures.summary}", *failures.lines(len(run["failures"])), sep="\n")
+    if run["status"] == "done" and not run["feasible"] and not run["imported"]:
+        _print_paragraph(f"This run found no feasible point. {next_steps(run)}")
     if point := run["point"]:
         print_point(point)
     method = {name: run[name] for name in ("engine", "handler")}
     print_pairs("Settings", method | run["settings"])
     provenance = {name: run[name] for name in _PROVENANCE}
     provenance["seconds"] = run["seconds"] and round(run["seconds"], 4)
-    print_pairs("Provenance", provenance | (run["libraries"] or {}) | run["spec"]["needs"])
+    provenance["own code"] = ", ".join(run["spec"]["needs"]) or None
+    print_pairs("Provenance", provenance | (run["libraries"] or {}))
     if run["history"]:
         print("\nAttempts")
     for attempt in run["history"]:
@@ -77,6 +90,10 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print(textwrap.fill(line + cause, WIDTH, initial_indent="  ", subsequent_indent="    "))
     if run["failure"]:
         print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
+
+
+def _print_paragraph(text: str) -> None:
+    print("\n" + textwrap.fill(printable(text), WIDTH, break_on_hyphens=False))
 
 
 def print_point(point: dict[str, Any], title: str = "Best point") -> None:

@@ -11,7 +11,7 @@ import typer
 
 from feasilab.service.cli.options import DbOption, open_lab, say
 from feasilab.service.cli.output import Format, FormatOption, print_table
-from feasilab.service.words import best_so_far, counted, duration
+from feasilab.service.words import best_so_far, counted, duration, uncharged
 
 if TYPE_CHECKING:
     from feasilab.service.store.status import Status
@@ -26,6 +26,7 @@ class Of(StrEnum):
     workers = "workers"
     running = "running"
     failed = "failed"
+    failures = "failures"
 
 
 def status(
@@ -90,12 +91,25 @@ def _print_overview(status: "Status") -> None:
         example = {row["failure"]: row["run_id"] for row in reversed(status.failed)}
         for cause, count in Counter(row["failure"] for row in status.failed).most_common(5):
             print(f"  run {example[cause]}{f' and {count - 1} more' * (count > 1)}: {cause[:300]}")
+    if status.failing:
+        _print_failures(status)
     if status.backlog:
         cause = f" Last error: {status.publishing_failure}" if status.publishing_failure else ""
         hint = "" if status.workers else " `feasilab sync` publishes them."
         print(f"\nMLflow backlog: {counted(status.backlog, 'update')}.{hint}{cause}")
     elif status.studies:
         print("\nMLflow is up to date.")
+
+
+def _print_failures(status: "Status") -> None:
+    from feasilab.service.store.failures import account
+
+    one_study = len(status.studies) == 1
+    places = {
+        problem if one_study else f'{problem} in "{study}"': own
+        for (study, problem), own in status.failing.items()
+    }
+    print("\nFailed evaluations", *(f"  {line}" for line in account(places)), sep="\n")
 
 
 def _study_row(row: dict[str, Any]) -> dict[str, Any]:
@@ -109,7 +123,8 @@ def _study_row(row: dict[str, Any]) -> dict[str, Any]:
 
 def _running_row(row: dict[str, Any]) -> dict[str, Any]:
     return {name: row[name] for name in ("run_id", "study", "problem", "method", "seed")} | {
-        "progress": f"{row['evaluations'] / row['budget']:.0%}",
+        "progress": f"{row['evaluations'] / row['budget']:.0%}"
+        + uncharged(row["constraint_evaluations"]),
         "best so far": best_so_far(row["best_f"], row["violation"]),
         "for": duration(row["seconds"]),
         "left": None if row["seconds_left"] is None else duration(row["seconds_left"]),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from feasilab.service.lab.core import PathLike, frame
 from feasilab.service.lab.exchange import Exchange
 from feasilab.service.lab.publications import Publications
-from feasilab.service.lab.results import Analysis
+from feasilab.service.lab.results import Analysis, warn
 from feasilab.service.lab.runs import Runs
 from feasilab.service.lab.tracking import Tracking
 from feasilab.service.studies.options import takes
@@ -34,7 +34,11 @@ class Lab(Runs, Analysis, Exchange, Tracking, Publications):
         if options.dry_run:
             return queued
         self.work_with(options)
-        return self.compare(queued["study"][0])
+        table = self.compare(study := queued["study"][0])
+        if words := self._closing_words(study, recommends=False):
+            table.attrs["warnings"].append(text := "\n".join(words))
+            warn([text])
+        return table
 
     def evaluate(
         self,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.options import Names, Selection
 from feasilab.service.lab.core import PATIENCE_SECONDS, LabCore, frame
+from feasilab.service.lab.results import warn
 from feasilab.service.store import manage, read_only, single_run, status
 from feasilab.service.store.status import Status
 from feasilab.service.studies import lists
@@ -23,7 +24,10 @@ class Runs(LabCore):
     """
 
     def status(self, study: str | None = None, of: str = "studies") -> "DataFrame":
-        """A row for each study, or for each of the "workers", "running" runs or "failed" runs."""
+        """A row for each study, or for each of the "workers", "running" runs or "failed" runs.
+
+        "failures" gives the failed evaluations, with a row for each problem and reason.
+        """
         if of not in status.COLUMNS:
             raise InputError(f'of="{of}" should be one of {", ".join(status.COLUMNS)}.')
         return frame(getattr(self.snapshot(study), of), status.COLUMNS[of])
@@ -36,14 +40,34 @@ class Runs(LabCore):
             return status.read(connection, study)
 
     def show(self, run: int | str) -> dict[str, Any]:
-        """A run's row of `run_results`, with its `spec`, its best `point` and its `history`."""
+        """A run's row of `run_results`, with its `spec`, its best `point` and its `history`.
+
+        `failures` counts its failed evaluations by reason. `versions` says in words how its
+        problem and its method stand to other versions in the study.
+        """
+        from feasilab.service.analysis.selection import versions_of_run
+
         with self.database.read() as connection:
-            return single_run.read(connection, _run_id(run))
+            found = single_run.read(connection, _run_id(run))
+            return found | {"versions": versions_of_run(connection, found)}
 
     def best_runs(self, study: str) -> dict[str, int]:
-        """For each problem on which a run ended feasible, the id of the best run."""
+        """For each problem on which a run ended feasible, the id of the best run.
+
+        Each version of a problem has its own label here, and a warning says which is the newest.
+        """
+        from feasilab.service.analysis.selection import select, version_notes
+
         with self.database.read() as connection:
+            warn(version_notes(select(connection, Selection.of(study), None)))
             return single_run.best_by_problem(connection, study)
+
+    def _closing_words(self, study: str, recommends: bool = True) -> list[str]:
+        """What `run` ends with: the evaluations that failed, and then what to look at or try."""
+        from feasilab.service.analysis.advice import closing_words
+
+        with self.database.read() as connection:
+            return closing_words(connection, study, recommends)
 
     def verify(
         self, run: int | str, *, confirm: Callable[[float], None] | None = None
@@ -95,7 +119,8 @@ class Runs(LabCore):
     ) -> int:
         """Delete runs with their results. The next worker or `sync` deletes them in MLflow."""
         action = manage.count if dry_run else manage.delete
-        count = self._change(action, study, problems, methods, runs)
+        # What is deleted is gone for good, so a name that fits several versions is refused.
+        count = self._change(action, study, problems, methods, runs, may_choose=False)
         if not dry_run:
             self._remove_folders()
         return count
@@ -113,6 +138,7 @@ class Runs(LabCore):
         problems: Names,
         methods: Names,
         runs: RunIds,
+        may_choose: bool = True,
     ) -> int:
         from feasilab.service.analysis.selection import select
 
@@ -120,13 +146,18 @@ class Runs(LabCore):
         if bool(study) == bool(run_ids) or (run_ids and (problems or methods)):
             raise InputError("name either a study, which filters may narrow, or runs by their ids.")
 
+        notes: list[str] = []
+
         def change(connection: Any) -> int:
             if run_ids:
                 return action(connection, manage.existing_runs(connection, run_ids))
-            groups = select(connection, Selection.of(study, problems, methods))
+            selection = Selection.of(study, problems, methods)
+            groups = select(connection, selection, notes.append if may_choose else None)
             return action(connection, manage.Chosen([group.row.id for group in groups]))
 
-        return self.database.transact(change, PATIENCE_SECONDS)
+        count = self.database.transact(change, PATIENCE_SECONDS)
+        warn(dict.fromkeys(notes))
+        return count
 
 
 def _run_id(given: Any) -> int:

@@ -3,12 +3,14 @@
 import numpy as np
 
 from feasilab.service.analysis import order
+from feasilab.service.analysis.advice import next_steps
 from feasilab.service.analysis.contest import Contest
-from feasilab.service.analysis.data import Data
+from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.analysis.scores.standings import Standings
 from feasilab.service.report.background import best_run
 from feasilab.service.sheets import sheet
 from feasilab.service.sheets.scores import written
+from feasilab.service.store import single_run
 from feasilab.service.words import counted, listing
 
 MOST_NAMED = 3
@@ -25,7 +27,8 @@ def finding(contest: Contest) -> list[str]:
             *_best_values(data),
         ]
     if not any(sample.runs["feasible"].any() for sample in data.samples):
-        return ["No run found a feasible point.", f"By violation alone: {_headline(contest)}"]
+        by_violation = f"By violation alone: {_headline(contest)}"
+        return ["No run found a feasible point.", by_violation, *_best_values(data)[1:]]
     leader = next(iter(contest.mean_ranks))
     sentences = [_headline(contest), *_across_problems(contest), *_on_each_problem(contest)]
     return [*sentences, _rates(data, leader), *_best_values(data)]
@@ -120,15 +123,37 @@ def _rates(data: Data, method: str) -> str:
 
 
 def _best_values(data: Data) -> list[str]:
-    """For the problems with no known optimum, or for the only one; and those never feasible."""
+    """For the problems with no known optimum, or for the only one; and those never feasible.
+
+    The newest version of a problem comes first, and an older one is called so.
+    """
     sentences, never = [], []
-    for problem, block in data.by_problem.items():
+    for block in sorted(
+        data.by_problem.values(), key=lambda block: block[0].groups[0].problem_version.is_older
+    ):
+        problem = block[0].problem + block[0].groups[0].problem_version.remark
         if not any(len(sample.feasible_f) for sample in block):
-            never.append(problem)
+            never.append((problem, block))
         elif order.reference(block) != block[0].best_known or len(data.by_problem) == 1:
             sample, index = best_run(block)
-            f = sample.runs["best_f"][index]
+            f, method = sample.runs["best_f"][index], sample.groups[0].method_version
             sentences.append(
-                f"The best feasible value on {problem} is {f:.10g}, by {sample.method}."
+                f"The best feasible value on {problem} is {f:.10g}, "
+                f"by {sample.method}{method.remark}."
             )
-    return sentences[:MOST_NAMED] + [f"No run was feasible on {listing(never)}."] * bool(never)
+    if not never:
+        return sentences[:MOST_NAMED]
+    unsolved = [f"No run was feasible on {listing(name for name, _ in never)}."]
+    for _, block in never[:MOST_NAMED]:
+        unsolved += _way_on(data, block)
+    return unsolved + sentences[:MOST_NAMED]
+
+
+def _way_on(data: Data, block: list[Sample]) -> list[str]:
+    own = [sample for sample in block if not sample.imported]
+    if not own or own[0].groups[0].problem_version.is_older:
+        return []
+    sample, index = best_run(own)
+    with data.database.read() as connection:
+        run = single_run.read(connection, int(sample.runs["run_id"][index]))
+    return [f"On {sample.problem}, run {run['run_id']} came nearest. {next_steps(run)}"]

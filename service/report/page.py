@@ -10,6 +10,7 @@ from importlib import metadata
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from feasilab.service.analysis import failures
 from feasilab.service.analysis.contest import Contest
 from feasilab.service.analysis.data import Data
 from feasilab.service.analysis.journals import best_journals
@@ -30,9 +31,12 @@ from feasilab.service.report.plots import (
 )
 from feasilab.service.sheets import designs, ranking, scores, summary, targets
 from feasilab.service.sheets.cec import cec
+from feasilab.service.sheets.failures import failure_table
+from feasilab.service.sheets.versions import versions
 from feasilab.service.store.database import Database
+from feasilab.service.store.failures import MOST_PLACES
 from feasilab.service.tables.table import Table
-from feasilab.service.words import counted
+from feasilab.service.words import counted, moment
 
 _CAPTIONS = {
     PlotKind.convergence: "The error of the best point so far, down to a tie. Infeasible runs "
@@ -61,6 +65,10 @@ def report(
     data = read(database, selection, None)
     warn_of_early_stops(data)
     contest = Contest(data, baseline, alpha)
+    with database.read() as connection:
+        failing = failures.by_problem(connection, data.groups.values())
+    for problem, own in list(failing.items())[:MOST_PLACES]:
+        data.warn(f"On {problem}, {own.summary}. The report gives the reasons under Runs.")
     content = (
         _content(contest, entrants) if data.samples else {"finding": ["No run has finished yet."]}
     )
@@ -76,11 +84,12 @@ def report(
     page = environment.get_template("page.html.j2").render(
         name=data.name,
         size=", ".join(counted(count, noun) for noun, count in sizes.items()),
-        made=f"feasilab {metadata.version('feasilab')}, {background.moment(time.time())}",
+        made=f"feasilab {metadata.version('feasilab')}, {moment(time.time())}",
         warnings=data.warnings,
         colours=_colours(data),
         has_runs=bool(data.samples),
-        runs=list(_single_runs(data)),
+        versions=versions(data),
+        runs=[*[failure_table(failing)] * bool(failing), *_single_runs(data)],
         **content,
     )
     return page, data.warnings

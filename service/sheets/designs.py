@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 
-from feasilab.service.analysis.data import Data
+from feasilab.service.analysis.data import Data, Row
 from feasilab.service.analysis.journals import BINDING, Journal, constraint_rows
 from feasilab.service.sheets import sheet
 from feasilab.service.tables.table import Table
@@ -30,23 +30,34 @@ def design(journal: Journal) -> list[Table]:
                 row["name"],
                 sheet.number(row["slack"]),
                 verdict(row),
-                "yes" if row["binds"] else "no",
+                _binding(row),
                 sheet.percent(row["broken"]),
             ]
-            for row in sorted(rows, key=lambda row: (not row["binds"], -(row["broken"] or 0)))
+            for row in sorted(rows, key=_urgency)
         ]
         notes = [
             f"A constraint binds if its slack is under {BINDING:.0%} of its median size at the "
-            "first ten points. Broken: the share of evaluations, of those that gave values."
+            "first ten points. Broken: the share of the evaluations at which it has a value."
         ]
         if journal.failed.any():
-            notes.append(f"{sheet.percent(journal.failed.mean())} of the evaluations failed.")
+            notes.append(
+                f"{sheet.percent(journal.failed.mean())} of the evaluations failed, and a "
+                "constraint that reads an output has no value there."
+            )
         tables.append(
             Table(
                 ["constraint", "slack", "holds", "binds", "broken"], lines, "Its constraints", notes
             )
         )
     return tables
+
+
+def _binding(row: Row) -> str:
+    return "broken" if verdict(row) in ("no", "not finite") else "yes" if row["binds"] else "no"
+
+
+def _urgency(row: Row) -> tuple[int, float]:
+    return ("broken", "yes", "no").index(_binding(row)), -(row["broken"] or 0)
 
 
 def unfinished(data: Data) -> Table:

@@ -52,6 +52,8 @@ class GroupState:
     """No run is queued or running."""
     started_at: float
     finished_at: float
+    problem_digest: str
+    method_digest: str
 
 
 def group_state(connection: Connection, group_id: int) -> GroupState | None:
@@ -82,6 +84,8 @@ def group_state(connection: Connection, group_id: int) -> GroupState | None:
         complete=connection.scalar(unfinished.limit(1)) is None,
         started_at=started_at,
         finished_at=finished_at,
+        problem_digest=row.problem_digest,
+        method_digest=row.method_digest,
     )
 
 
@@ -122,9 +126,11 @@ def results_with_curves(
 def summary_with_curves(
     connection: Connection, study: str, group: GroupState
 ) -> tuple[Row, list[Curve]]:
-    """The group's row of `method_summary`, and the curves of its first runs."""
+    """The group's row of `method_summary` with its failed evaluations, and its first curves."""
     labels = {"problem": group.problem, "method": group.method, "budget": group.spec.budget}
     summary: Row = connection.execute(_SUMMARY, {"study": study, **labels}).mappings().first() or {}
+    failed = select(func.sum(results.c.failed_evaluations)).where(results.c.group_id == group.id)
+    summary = summary and {**summary, "failed_evaluations": connection.scalar(failed)}
     first = select(results.c.run_id).where(results.c.group_id == group.id)
     first = first.order_by(results.c.run_id).limit(RUNS_IN_MEDIAN_CURVE)
     return summary, list(_curves(connection, first).values())

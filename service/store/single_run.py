@@ -4,7 +4,7 @@ import json
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, case, func, select, text
+from sqlalchemy import Connection, Row, case, func, select, text
 
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.manage import no_such_run
@@ -32,7 +32,9 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
         raise no_such_run(run_id)
     more = (
         select(run_groups.c.spec, *result_details.c["point", "note"], results.c.warnings)
+        .add_columns(func.coalesce(results.c.failures, best_so_far.c.failures).label("failures"))
         .select_from(runs.join(run_groups).outerjoin(result_details).outerjoin(results))
+        .outerjoin(best_so_far, best_so_far.c.run_id == runs.c.id)
         .where(runs.c.id == run_id)
     )
     run = _plain({**found, **connection.execute(more).mappings().one()})
@@ -40,6 +42,7 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
     run["so_far"] = so_far and _plain(dict(so_far))
     run["progress"] = so_far and so_far["evaluations"]
     run["warnings"] = run["warnings"] or []
+    run["failures"] = json.loads(run["failures"] or "{}")
     if so_far:
         point = connection.scalar(select(best_so_far.c.point).where(best_so_far.c.run_id == run_id))
         run["point"] = point and json.loads(point)
@@ -47,21 +50,42 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
     return run | {"history": [_plain(dict(row)) for row in history]}
 
 
-def best_by_problem(connection: Connection, study: str) -> dict[str, int]:
-    """For each problem of a study, the run with the best feasible point, if there is one."""
+def best_by_group(connection: Connection, study: str) -> dict[int, Row[Any]]:
+    """Each group's best run, unless it was imported: `run_id`, `feasible` and `merit`.
+
+    The merit is the objective in the sign in which lower is better, or else the violation.
+    """
     cost = case((run_groups.c.maximize, -results.c.best_f), else_=results.c.best_f)
+    merit = case((results.c.feasible, cost), else_=results.c.violation)
     place = func.row_number().over(
-        partition_by=run_groups.c.problem, order_by=(cost, results.c.run_id)
+        partition_by=results.c.group_id,
+        order_by=(results.c.feasible.desc(), merit.nulls_last(), results.c.run_id),
     )
     ranked = (
-        select(run_groups.c.problem, results.c.run_id, place.label("place"))
+        select(
+            *results.c["group_id", "run_id", "feasible"], *run_groups.c["problem", "last_queued_at"]
+        )
+        .add_columns(merit.label("merit"), place.label("place"))
         .join_from(results, run_groups, run_groups.c.id == results.c.group_id)
-        .where(run_groups.c.study_id == study_id(connection, study))
-        .where(results.c.feasible, ~run_groups.c.imported)
+        .where(run_groups.c.study_id == study_id(connection, study), ~run_groups.c.imported)
         .subquery()
     )
-    best = select(ranked).where(ranked.c.place == 1).order_by(ranked.c.problem)
-    return {row.problem: row.run_id for row in connection.execute(best)}
+    return {
+        row.group_id: row for row in connection.execute(select(ranked).where(ranked.c.place == 1))
+    }
+
+
+def best_by_problem(connection: Connection, study: str) -> dict[str, int]:
+    """For each problem's label, the run with the best feasible point. Of equals, the newest."""
+    feasible = (row for row in best_by_group(connection, study).values() if row.feasible)
+    best: dict[str, int] = {}
+    for row in sorted(feasible, key=lambda r: (r.problem, r.merit, -r.last_queued_at, r.run_id)):
+        best.setdefault(row.problem, row.run_id)
+    return best
+
+
+def group_of(connection: Connection, run_id: int) -> int | None:
+    return connection.scalar(select(runs.c.group_id).where(runs.c.id == run_id))
 
 
 def curve(connection: Connection, run_id: int) -> list[tuple[Any, ...]]:

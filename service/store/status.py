@@ -8,8 +8,10 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, func, select, true
 
 from feasilab.service.plugins import own_code
+from feasilab.service.plugins.own_code import Need
 from feasilab.service.store import outbox
 from feasilab.service.store.database import now
+from feasilab.service.store.failures import Failures, by_group
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.models import (
     IS_NOT_DONE,
@@ -21,6 +23,7 @@ from feasilab.service.store.models import (
     studies,
     workers,
 )
+from feasilab.service.studies.versions.digests import as_labelled
 
 RATE_SECONDS = 600
 RATE_RESULTS = 2_000
@@ -38,20 +41,35 @@ class Status:
     """The first `MOST_FAILURES`."""
     backlog: int = 0
     publishing_failure: str | None = None
+    failing: dict[tuple[str, str], Failures] = field(default_factory=dict)
+    """The failed evaluations by study and problem. What was queued last comes first."""
+
+    @property
+    def failures(self) -> list[Row]:
+        return [
+            dict(zip(COLUMNS["failures"], (*place, *reason), strict=True))
+            for place, own in self.failing.items()
+            for reason in own.reasons(MOST_FAILURES)
+        ]
 
 
 COLUMNS = {
     "studies": (
         *("study", "runs", "queued", "running", "done", "failed", "cancelled"),
         *("runs_per_minute", "seconds_left", "waiting_for", "mlflow_backlog"),
+        "failed_evaluations",
     ),
     "workers": ("host", "pid", "version", "slots", "running", "seconds_up"),
     "running": (
         *("run_id", "study", "problem", "method", "seed"),
         *("evaluations", "budget", "seconds", "host", "pid"),
-        *("best_f", "violation", "seconds_left"),
+        *("best_f", "violation", "seconds_left", "failed_evaluations", "constraint_evaluations"),
     ),
-    "failed": ("run_id", "study", "problem", "method", "seed", "attempts", "failure"),
+    "failed": (
+        *("run_id", "study", "problem", "method", "seed", "attempts", "failure"),
+        "failed_evaluations",
+    ),
+    "failures": ("study", "problem", "evaluations", "reason", "run_id"),
 }
 _NAMED = (
     *(runs.c.id.label("run_id"), studies.c.name.label("study")),
@@ -73,6 +91,7 @@ def read(connection: Connection, study: str | None = None) -> Status:
         .add_columns(
             *workers.c["host", "pid"], *best_so_far.c["best_f", "violation", "seconds_left"]
         )
+        .add_columns(*best_so_far.c["failed_evaluations", "constraint_evaluations"])
         .select_from(
             _JOINED.outerjoin(best_so_far).outerjoin(workers, workers.c.id == runs.c.worker_id)
         )
@@ -81,8 +100,8 @@ def read(connection: Connection, study: str | None = None) -> Status:
     )
     failed = _rows(
         connection,
-        select(*_NAMED, runs.c.attempts, runs.c.failure)
-        .select_from(_JOINED)
+        select(*_NAMED, runs.c.attempts, runs.c.failure, best_so_far.c.failed_evaluations)
+        .select_from(_JOINED.outerjoin(best_so_far))
         .where(IS_NOT_DONE, runs.c.status == "failed", chosen)
         .order_by(runs.c.group_id)
         .limit(MOST_FAILURES),
@@ -93,7 +112,24 @@ def read(connection: Connection, study: str | None = None) -> Status:
     rows = _studies(connection, chosen)
     _add_rates(connection, rows, running, max((each["seconds_up"] for each in alive), default=0))
     backlog, failure = outbox.backlog(connection), outbox.failures(connection)[1]
-    return Status(rows, alive, running, failed, backlog, failure)
+    failing = _failing(connection, chosen)
+    for row in rows:
+        own = (each for (name, _), each in failing.items() if name == row["study"])
+        row["failed_evaluations"] = sum(each.failed for each in own)
+    return Status(rows, alive, running, failed, backlog, failure, failing)
+
+
+def _failing(
+    connection: Connection, chosen: ColumnElement[bool]
+) -> dict[tuple[str, str], Failures]:
+    found = by_group(connection, chosen)
+    named = select(run_groups.c.id, studies.c.name, run_groups.c.problem).join(studies)
+    named = named.where(chosen).order_by(run_groups.c.last_queued_at.desc(), run_groups.c.id)
+    parts = defaultdict(list)
+    for group, study, problem in connection.execute(named) if found else ():
+        if group in found:
+            parts[study, problem].append(found[group])
+    return {place: Failures.total(own) for place, own in parts.items()}
 
 
 def _rows(connection: Connection, query: Any) -> list[Row]:
@@ -121,11 +157,13 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
     )
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     needs: dict[tuple[int, str], set[str]] = defaultdict(set)
-    for owner, need, status, count in connection.execute(
-        select(*run_groups.c["study_id", "needs"], *unfinished.c["status", "count"]).join_from(
-            unfinished, run_groups, run_groups.c.id == unfinished.c.group_id
-        )
+    shown: dict[str, set[Need]] = defaultdict(set)
+    for owner, need, problem, method, status, count in connection.execute(
+        select(*run_groups.c["study_id", "needs", "problem_digest", "method_digest"])
+        .add_columns(*unfinished.c["status", "count"])
+        .join_from(unfinished, run_groups, run_groups.c.id == unfinished.c.group_id)
     ):
+        shown[need] |= as_labelled(json.loads(need), problem, method)
         counts[owner][status] += count
         needs[owner, status].add(need)
     backlogs = outbox.backlog_by_study(connection)
@@ -140,14 +178,14 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
         dict.fromkeys(COLUMNS["studies"])
         | {status: counts[owner][status] for status in ("queued", "running", "failed", "cancelled")}
         | {"study": name, "runs": int(size), "done": int(size) - counts[owner].total()}
-        | {"waiting_for": _waiting_for(needs[owner, "queued"] - needs[owner, "running"])}
+        | {"waiting_for": _waiting_for(needs[owner, "queued"] - needs[owner, "running"], shown)}
         | {"mlflow_backlog": backlogs.get(owner, 0)}
         for owner, name, size in connection.execute(sizes)
     ]
 
 
-def _waiting_for(needs: set[str]) -> str | None:
-    wanted = {need for each in needs for need in json.loads(each).items()}
+def _waiting_for(needs: set[str], shown: dict[str, set[Need]]) -> str | None:
+    wanted = {need for each in needs for need in shown[each]}
     return f"a worker with {own_code.describe(wanted)}" if wanted else None
 
 

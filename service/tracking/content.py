@@ -17,6 +17,7 @@ RESULTS = "feasilab.results"
 ORDER = "feasilab.order"
 """On a parent: text that sorts by problem, and then from the best method to the worst."""
 PARENT = "mlflow.parentRunId"
+FAILED = "failed_evaluations"
 
 # MLflow's limits.
 LONGEST_NAME, LONGEST_VALUE = 250, 6000
@@ -51,7 +52,7 @@ class Content:
 
 def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve) -> Content:
     seed, last = result["seed"], result["evaluations"] or group.spec.budget
-    tags = {KIND: "run", GROUP: key, RUN_ID: str(result["run_id"]), PARENT: parent_id}
+    tags = _tags(group, key, "run") | {RUN_ID: str(result["run_id"]), PARENT: parent_id}
     for name in ("version", "host", "best_x"):
         if result[name] is not None and len(result[name]) <= LONGEST_VALUE:
             tags[f"feasilab.{name}"] = result[name]
@@ -60,6 +61,8 @@ def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve
     )
     for name, points in curves.items():
         points[last] = result[name]
+    # At the last step, so that it is later than the counts that the run gave under way.
+    curves[FAILED] = {last: result[FAILED]}
     for name in ("feasible_ratio", "diversity"):
         curves[name] = {
             point.evaluations: getattr(point, name)
@@ -78,13 +81,14 @@ def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve
 
 def live(group: GroupState, key: str, parent_id: str, run: Row) -> Content:
     """A run that has no result, as far as it has come."""
+    failed = {FAILED: {run["evaluations"]: run[FAILED]}}
     return Content(
         name=_name(group, f" seed {run['seed']}"),
         start=_milliseconds(run["started_at"]),
         end=_milliseconds(run["updated_at"]),
-        tags={KIND: "run", GROUP: key, RUN_ID: str(run["run_id"]), PARENT: parent_id},
+        tags=_tags(group, key, "run") | {RUN_ID: str(run["run_id"]), PARENT: parent_id},
         params=_params(group, seed=run["seed"]),
-        metrics=_metrics(_convergence(group, json.loads(run["curve"]))),
+        metrics=_metrics(_convergence(group, json.loads(run["curve"])) | failed),
         status={"failed": "FAILED", "cancelled": "KILLED"}.get(run["status"], "RUNNING"),
     )
 
@@ -120,11 +124,20 @@ def parent(
         name=_name(group),
         start=_milliseconds(group.started_at),
         end=_milliseconds(group.finished_at),
-        tags={KIND: "group", GROUP: key, ORDER: order(group, summary)},
+        tags=_tags(group, key, "group") | {ORDER: order(group, summary)},
         status="FINISHED" if summary else "KILLED",
         params=_params(group),
         metrics=_metrics(scalars | _convergence(group, list(_median(curves, group.maximize)))),
     )
+
+
+def _tags(group: GroupState, key: str, kind: str) -> dict[str, str]:
+    return {
+        KIND: kind,
+        GROUP: key,
+        "feasilab.problem_digest": group.problem_digest,
+        "feasilab.method_digest": group.method_digest,
+    }
 
 
 def _name(group: GroupState, suffix: str = "") -> str:

@@ -13,6 +13,7 @@ from feasilab.problems import FeasilabError
 from feasilab.service import Lab
 from feasilab.service.plugins.loading import unload_plugins
 from feasilab.service.studies.specs import Spec
+from feasilab.service.studies.versions.digests import code_digest, problem_digest
 from support import stored
 
 RELEASED = Path(__file__).with_name("released")
@@ -58,6 +59,30 @@ def test_every_stored_number_is_intact(old):
     lab, views = old
     for view, before in views.items():
         assert rows(lab, view, before) == before
+
+
+@every_release
+def test_old_runs_get_the_digests_of_new_ones_and_the_failures_of_their_journals(old):
+    lab, views = old
+    for spec, problem, method in lab.sql(
+        "SELECT spec, problem_digest, method_digest FROM run_groups"
+    ).values:
+        assert (problem, method) == (
+            problem_digest(Spec.loads(spec)),
+            code_digest(Spec.loads(spec)),
+        )
+
+    journal = views.get("run_evaluations", {"run_id": [], "f": []})
+    failed = dict.fromkeys(journal["run_id"], 0)
+    for run, f in zip(journal["run_id"], journal["f"], strict=True):
+        failed[run] += f is None
+    counts = rows(lab, "run_results", ["run_id", "failed_evaluations"])
+    assert counts["failed_evaluations"] == [failed.get(run) for run in counts["run_id"]]
+    assert any(failed.values()) == ("run_evaluations" in views)
+    for run in failed:
+        assert sum(lab.show(run)["failures"].values()) == failed[run]
+    assert lab.status(of="failures")["evaluations"].sum() == sum(failed.values())
+    assert len(lab.compare("old")) == views["method_summary"]["study"].count("old")
 
 
 def test_results_from_before_revisions_are_of_the_first(old):

@@ -2,6 +2,8 @@
 
 import time
 
+from feasilab.problems.errors import EvaluationError
+from feasilab.service.plugins import own_code
 from feasilab.service.store import queue, updates
 from feasilab.service.store.attempts import Outcome
 from feasilab.service.store.rows import ResultRows
@@ -52,16 +54,23 @@ def finish(lab, study, records, **options):
 def compute(lab):
     """Solve all that is queued, in this process."""
     executor = Executor(Setup(), time.monotonic)
-    while claims := claim(lab, 100):
+    with lab.database.read() as connection:
+        needs = queue.servable(connection, own_code.on_offer())
+    while claims := claim(lab, 100, needs=needs):
         settle(lab, *(_outcome(lab, executor, each) for each in claims))
 
 
 def _outcome(lab, executor, claim):
     def send(update):
-        if update.rows:
-            lab.database.transact(lambda connection: updates.save(connection, [(claim, update)]))
+        sent.append((claim, update))
 
+    sent = []
     try:
         return Outcome(claim, "done", result=executor.execute(claim, send))
     except Outdated as error:
         return Outcome(claim, "outdated", present=error.present)
+    except EvaluationError as error:
+        return Outcome(claim, "raised", str(error))
+    finally:
+        if sent:
+            lab.database.transact(lambda connection: updates.save(connection, sent))

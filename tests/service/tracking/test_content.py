@@ -41,6 +41,21 @@ def test_a_child_has_every_setting_and_the_curve_of_its_run(any_lab, publish, de
             assert logged[-1][0] == 3000
 
 
+def test_runs_and_groups_have_their_failed_evaluations_and_their_digests(lab, publish):
+    counts = (7, 0, 22)
+    results = [stored.record() for _ in counts]
+    for result, count in zip(results, counts, strict=True):
+        result.summary["failed_evaluations"] = count
+    stored.finish(lab, "s", results)
+    publish(lab)
+    (parent,), children = runs_in(lab.tracking_uri, "s")
+    assert sorted(each.data.metrics["failed_evaluations"] for each in children) == sorted(counts)
+    assert parent.data.metrics["failed_evaluations"] == 29
+    for name in ("problem_digest", "method_digest"):
+        tags = {each.data.tags[f"feasilab.{name}"] for each in (parent, *children)}
+        assert tags == {lab.show(1)[name]}
+
+
 def test_added_seeds_replace_the_parent_and_move_its_children(lab, publish, departures):
     solved(lab)
     publish(lab)

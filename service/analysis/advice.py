@@ -1,0 +1,91 @@
+"""What to tell a user whose study has run: what failed, which point to take, or what to try."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from feasilab.service.analysis import failures
+from feasilab.service.analysis.options import Selection
+from feasilab.service.analysis.selection import StoredGroup, select
+from feasilab.service.store import single_run
+from feasilab.service.store.failures import account
+from feasilab.service.words import listing, verdict
+
+MOST_PROBLEMS = 3
+
+Leader = tuple[StoredGroup, Any]
+"""A group, and the row of its best run."""
+
+
+def closing_words(connection: Any, study: str, recommends: bool) -> list[str]:
+    """Of the newest version of each problem. An edit may have mended an older one's failures."""
+    groups = select(connection, Selection.of(study), None)
+    groups = [each for each in groups if not each.problem_version.is_older]
+    lines = account(failures.by_problem(connection, filter(_has_newest_method, groups)))
+    return lines + (_recommendations(connection, study, groups) if recommends else [])
+
+
+def _recommendations(connection: Any, study: str, groups: Sequence[StoredGroup]) -> list[str]:
+    """Each problem's best run, or what to do if none was feasible."""
+    best = single_run.best_by_group(connection, study)
+    leaders: dict[str, list[Leader]] = defaultdict(list)
+    for group in groups:
+        if group.row.id in best:
+            leaders[group.problem].append((group, best[group.row.id]))
+    solved = [own for own in leaders.values() if any(row.feasible for _, row in own)]
+    lines = [_best_point(own) for own in solved if len(solved) <= MOST_PROBLEMS]
+    unsolved = [name for name, own in leaders.items() if not any(row.feasible for _, row in own)]
+    for problem in unsolved[:MOST_PROBLEMS]:
+        run = single_run.read(connection, min(leaders[problem], key=_rank)[1].run_id)
+        lines.append(
+            f"No run found a feasible point on {problem}. The nearest: feasilab show "
+            f"{run['run_id']}\n  {next_steps(run)}"
+        )
+    if rest := unsolved[MOST_PROBLEMS:]:
+        lines.append(f"Nor was any run feasible on {listing(rest)}.")
+    return lines
+
+
+def next_steps(run: Mapping[str, Any]) -> str:
+    """For a finished run with no feasible point, as `single_run.read` gives it."""
+    if run["violation"] is None or run["best_f"] is None:
+        return "No point gave finite values. Mend the cause of that, or narrow the bounds."
+    broken = [
+        f"`{row['name']}` by {abs(row['slack']):.3g}"
+        for row in (run["point"] or {}).get("constraints", ())
+        if verdict(row) == "no"
+    ]
+    spec = run["spec"]
+    is_own = spec["definition"] is not None or f"problem:{spec['problem']}" in spec["needs"]
+    other = "" if spec["method"] == "auto" else ", or try -m auto"
+    sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
+    sentences.append(
+        f"To search on from there, run again with --start-from {run['run_id']} and a larger "
+        f"--budget{other}."
+    )
+    ease = "If that fails too, the limits may conflict: ease one, or widen the bounds."
+    return " ".join(sentences + [ease] * is_own)
+
+
+def _has_newest_method(group: StoredGroup) -> bool:
+    return not group.method_version.is_older
+
+
+def _rank(leader: Leader) -> tuple[bool, float, bool, int]:
+    group, row = leader
+    merit = float("inf") if row.merit is None else row.merit
+    return not row.feasible, merit, not _has_newest_method(group), row.run_id
+
+
+def _best_point(leaders: Sequence[Leader]) -> str:
+    """The best by a method's newest version, and beside it any better one by an older."""
+    overall = min(leaders, key=_rank)
+    current = [each for each in leaders if each[1].feasible and _has_newest_method(each[0])]
+    group, row = min(current, key=_rank, default=overall)
+    where = group.problem + group.problem_version.remark
+    if remark := group.method_version.remark:
+        where += f", by {group.label}{remark}"
+    line = f"The best feasible point on {where}: feasilab show {row.run_id}"
+    if row is overall[1]:
+        return line
+    return f"{line}\n  The older {overall[0].label} did better, in run {overall[1].run_id}."
