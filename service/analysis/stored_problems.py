@@ -10,7 +10,7 @@ def problem_of(spec: Spec) -> Problem:
     if spec.definition is not None:
         return from_definition(spec.problem, spec.definition)
     if spec.problem not in problem_names():
-        raise InputError("it is written in Python. Name its file with --plugin.")
+        raise InputError("it runs a program, or is written in Python. Name its file with --plugin.")
     problem = get_problem(spec.problem)
     if problem.fingerprint != spec.fingerprint:
         raise InputError("its definition has changed since these runs.")

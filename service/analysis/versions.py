@@ -7,7 +7,7 @@ from typing import Any
 
 from feasilab.service.studies.specs import Spec
 from feasilab.service.studies.versions import changes
-from feasilab.service.studies.versions.digests import SHOWN, plugins_of
+from feasilab.service.studies.versions.digests import PARTS, SHOWN, plugins_of
 from feasilab.service.studies.versions.labels import Kind, Labelled, marked
 from feasilab.service.studies.versions.outlines import Outline, stored_outline
 from feasilab.service.words import listing, moment
@@ -37,8 +37,12 @@ class Version:
     """The version before it. For a method's first, another method that has an older plugin."""
 
     @property
-    def recency(self) -> tuple[float, int]:
-        return self.last_queued_at, self.order
+    def recency(self) -> tuple[float, int, bool, int]:
+        """Runs that were queued together may have ended under several of our revisions."""
+        parts = PARTS[self.kind]
+        revision = sum(map(self.spec.revision_of, parts))
+        is_of_one_revision = self.spec.begun_under.keys().isdisjoint(parts)
+        return self.last_queued_at, revision, is_of_one_revision, self.order
 
     @property
     def newest(self) -> "Version":

@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Text, bindparam, func, or_, select
+from sqlalchemy import Connection, Text, bindparam, case, func, or_, select
 
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.store.database import insert, now
@@ -113,8 +113,12 @@ def add(
     priority: int = 0,
     status: str = "queued",
     keep_evaluations: bool | None = None,
+    asked_at: float | None = None,
 ) -> list[Placed]:
-    """Add the runs that the study lacks. Imported results come with the status "done"."""
+    """Add the runs that the study lacks. Imported results come with the status "done".
+
+    `asked_at` is when a user asked for these groups, if that was not now.
+    """
     connection.execute(
         insert(connection, studies)
         .values(name=study, uid=uuid.uuid4().hex, created_at=now(connection))
@@ -131,7 +135,7 @@ def add(
         if spot.group_id is None
     }
     # One moment for all, so that the groups of one request are equally new.
-    moment = connection.scalar(select(now(connection)))
+    moment = asked_at or connection.scalar(select(now(connection)))
     if fresh:
         times = {"first_queued_at": moment, "last_queued_at": moment}
         connection.execute(run_groups.insert().values(times), list(fresh.values()))
@@ -176,7 +180,9 @@ def _note_request(
         # Older releases stored no outline.
         outline = func.coalesce(run_groups.c.outline, bindparam("text", type_=Text))
         update = run_groups.update().where(run_groups.c.id == bindparam("group"))
-        connection.execute(update.values(last_queued_at=moment, outline=outline), held)
+        last = run_groups.c.last_queued_at
+        latest = case((last > moment, last), else_=moment)
+        connection.execute(update.values(last_queued_at=latest, outline=outline), held)
 
 
 def labelled_needs(connection: Connection, needs: Set[tuple[str, str]]) -> set[tuple[str, str]]:

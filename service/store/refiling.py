@@ -48,7 +48,7 @@ def refile(connection: Connection, run_id: int, present: Group) -> None:
 
 def _move(connection: Connection, old: Row[Any], chosen: ColumnElement[bool], to: Group) -> None:
     """A run that the other group holds already, from a new `enqueue`, is dropped."""
-    (new,) = groups.add(connection, old.name, [to])
+    (new,) = groups.add(connection, old.name, [to], asked_at=old.last_queued_at)
     held = select(runs.c.seed).where(runs.c.group_id == new.group_id).correlate(None)
     doubles = connection.execute(runs.delete().where(chosen, runs.c.seed.in_(held))).rowcount
     moved = connection.execute(

@@ -194,6 +194,8 @@ def test_a_journal_of_an_older_revision_is_neither_dropped_nor_pooled(any_lab, u
 
     assert rows(any_lab, "run_evaluations", paid, "run_id = 1 AND evaluation <= 12") == paid
     assert sorted(count for *_, count in summary(any_lab)) == [1, 2]
+    assert any_lab.results("s")["method_digest"].nunique() == 2
+    assert "on a journal begun under" in any_lab.show(1)["versions"][0]
     assert "older revision of its engine" in any_lab.show(1)["warnings"][-1]
 
 

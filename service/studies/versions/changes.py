@@ -62,7 +62,11 @@ def _plugin_edit(key: str) -> str:
 
 
 def _revisions(old: Spec, new: Spec, kind: str) -> list[str]:
-    was, now = old.revision_of(kind), new.revision_of(kind)
+    def revision(spec: Spec) -> str:
+        begun = f" (on a journal begun under {spec.begun_under.get(kind)})"
+        return f"{spec.revision_of(kind)}{begun * (kind in spec.begun_under)}"
+
+    was, now = revision(old), revision(new)
     what = "it" if kind == "problem" else f'the {kind} "{getattr(new, kind)}"'
     return [f"feasilab's revision of {what} went from {was} to {now}"] * (was != now)
 

@@ -16,6 +16,9 @@ LENGTH = 16
 SHOWN = 6
 """How much of a digest stands in labels and messages."""
 
+PARTS = {"problem": ("problem",), "method": ("engine", "handler")}
+"""What has a revision, in a problem and in a method."""
+
 _SETTING_IN_LABEL = re.compile(r"[\[,](\w+)=")
 
 
@@ -27,7 +30,10 @@ def problem_digest(spec: Spec) -> str:
 
 def code_digest(spec: Spec) -> str:
     """Of the method's engine and handler. Settings do not count, so a sweep has one digest."""
-    revisions = [spec.revision_of(kind) for kind in ("engine", "handler")]
+    revisions: list[Any] = [spec.revision_of(kind) for kind in PARTS["method"]]
+    revisions += [
+        [kind, spec.begun_under[kind]] for kind in PARTS["method"] if kind in spec.begun_under
+    ]
     return digest([spec.method, spec.engine, spec.handler, plugins_of(spec), revisions])[:LENGTH]
 
 

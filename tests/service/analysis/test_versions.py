@@ -209,6 +209,19 @@ def test_edits_of_python_problems_presets_and_revisions_are_said(lab, monkeypatc
     assert f'revision of the engine "de" went from {de.revision - 1} to {de.revision}' in told
 
 
+def test_filing_runs_under_a_new_revision_does_not_make_their_version_the_newest(lab, monkeypatch):
+    def enqueue(size):
+        edit(lab, size=size)
+        return lab.enqueue("s", "g08", "small", 1)["method"][0]
+
+    enqueue(8)
+    de = catalogue().engines["de"]
+    monkeypatch.setattr(de, "revision", de.revision + 1)
+    last = enqueue(6)
+    stored.compute(lab)
+    assert lab.results("s", methods="small")["method"].tolist() == [last]
+
+
 def test_digests_part_the_versions_of_two_studies(any_lab):
     for power, study in ((1, "a"), (2, "b"), (2, "c")):
         edit(any_lab, power)
