@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import shlex
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -88,14 +89,21 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     parts += [["no unit", key] for key, each in outputs.items() if not each.has_unit]
     problem.fingerprint = digest([problem.fingerprint, *parts])
     problem.code_revision = REVISION
-    # Only digests are stored, since a command or a file may hold a password.
-    texts = {"the command": table["command"], "the way to read the outputs": table["outputs"]}
-    for target, content in contents.items():
-        texts[f'the {"template" if target in templates else "file"} "{target}"'] = content
-    digests = {what: digest(text) for what, text in texts.items()}
-    stated = {key: value for key, value in table.items() if key in ("timeout", "exit_codes")}
-    problem._outline = (problem._outline or {}) | {"digests": digests, **stated}
+    problem._outline = (problem._outline or {}) | _outline(table, contents, templates)
     return problem
+
+
+def _outline(
+    table: dict[str, Any], contents: dict[str, str], templates: Container[str]
+) -> dict[str, Any]:
+    """What is stored to say later what changed. It has no text of a file or of the command."""
+    texts = {"the command": table["command"], "the way to read the outputs": table["outputs"]}
+    words = {inside(word): k for k, word in enumerate(command_of(table), 1)}
+    for target, content in contents.items():
+        name = f"that is word {words[target]} of the command" if target in words else f'"{target}"'
+        texts[f"the {'template' if target in templates else 'file'} {name}"] = content
+    stated = {key: value for key, value in table.items() if key in ("timeout", "exit_codes")}
+    return {"digests": {what: digest(text) for what, text in texts.items()}, **stated}
 
 
 def _names(table: dict[str, Any], key: str) -> list[str]:

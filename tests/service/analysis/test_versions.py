@@ -175,7 +175,7 @@ def test_the_footer_recommends_the_newest_version_of_a_method(edited):
         (STUDY, '"x <= y", ', "", "`x <= y` was removed."),
         (PROGRAM, "1.5", "1.2", "`sag <= 1.5` became `sag <= 1.2`."),
         (PROGRAM, "hunter2", "hunter3", ": the command changed."),
-        (PROGRAM, "{{x}}", "{{y}}", ': the template "sim.sh" changed.'),
+        (PROGRAM, "{{x}}", "{{y}}", ": the template that is word 2 of the command changed."),
         (PROGRAM, "coarse", "fine", ': the file "mesh.txt" changed.'),
     ],
     ids=lambda value: value[:12],
