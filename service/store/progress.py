@@ -6,7 +6,6 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
-from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.store.models import best_so_far
 from feasilab.service.studies.json_text import to_json
 
@@ -67,4 +66,6 @@ def _extend(curve: list[list[Any]], point: list[Any]) -> None:
 
 
 def _key(columns: Mapping[str, Any]) -> tuple[float, float]:
+    from feasilab.problems.feasibility_order import sort_key  # `status` must not wait for NumPy
+
     return sort_key(columns["violation"], columns["cost"])

@@ -8,7 +8,6 @@ from itertools import product
 from types import NoneType
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
-from feasilab.algorithms.evaluation.coordinates import space_of
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
@@ -98,6 +97,7 @@ def group(
     earlier: Earlier | None = None,
 ) -> Group:
     """The runs of one method on one problem, once it is sure that the two suit each other."""
+    from feasilab.algorithms.evaluation.coordinates import space_of
     from feasilab.problems.variables.starts import read_point
 
     more = {"stop_on_success": stop_on_success, "start_from": earlier and earlier.run_id}

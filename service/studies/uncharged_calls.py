@@ -5,7 +5,6 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from feasilab.algorithms.evaluation.coordinates import space_of
 from feasilab.service.studies.specs import Group
 from feasilab.service.words import counted
 
@@ -37,6 +36,8 @@ def warn_of_uncharged_calls(planned: Iterable[tuple["Problem", "Method", Group]]
 
 
 def _cost(problem: "Problem", method: "Method", group: Group) -> str | None:
+    from feasilab.algorithms.evaluation.coordinates import space_of
+
     parts, budget, runs = method.build(space_of(problem)), group.spec.budget, len(group.seeds)
     if probes := sum(part.probes_per_evaluation() for part in parts):
         likely = int(float(f"{budget * (1 + probes):.2g}"))
