@@ -1,9 +1,13 @@
 """The constraints of a program's problem that read no output, and so need no call of it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.errors import InputError
 from feasilab.problems.evaluators.base import Evaluator
 from feasilab.problems.formulas.definition import KEYS, build
 from feasilab.problems.formulas.mathematics import Mathematics
@@ -21,4 +25,16 @@ def constraint_values(
         return mathematics.evaluator
 
     build("problem", {key: table[key] for key in KEYS if key in table}, outputs, around)
+    return found
+
+
+def values_of_rules(texts: Sequence[str], variables: Mapping[str, Vector]) -> dict[str, Vector]:
+    """The same for each of these texts that is a rule of these variables alone."""
+    ranges = {name: [float(own.min()), float(own.max())] for name, own in variables.items()}
+    points = np.array([*variables.values()], float).T
+    found: dict[str, Vector] = {}
+    for text in texts:
+        with suppress(InputError):
+            table = {"variables": ranges, "minimize": " + ".join(ranges), "subject_to": [text]}
+            found |= constraint_values(table, (), points)
     return found

@@ -115,11 +115,16 @@ def constraint_rows(journal: Journal) -> list[Row]:
 
 
 def _without_the_program(journal: Journal) -> dict[str, Array]:
-    outline, texts = journal.group.problem_version.outline, journal.run.spec.texts
-    if not (outline and outline.get("outputs") and journal.failed.any()):
+    """By name, the values of the constraints that a program's outputs have no part in."""
+    outputs, texts = journal.run.point.get("outputs"), journal.run.spec.texts
+    if not (outputs and journal.failed.any()):
         return {}
-    from feasilab.problems.formulas.before_the_call import constraint_values
+    from feasilab.problems.formulas.before_the_call import constraint_values, values_of_rules
 
+    if (outline := journal.group.problem_version.outline) is None:
+        # An older release stored no formulas, but a constraint's name is by default its rule.
+        numbers = {name: own for name, own in journal.variables.items() if name not in texts}
+        return values_of_rules([each["name"] for each in journal.run.point["constraints"]], numbers)
     columns = [
         [texts[name].index(each) for each in values] if name in texts else values
         for name, values in journal.variables.items()

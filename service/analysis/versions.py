@@ -128,10 +128,15 @@ class Versions:
         return version
 
     def link(self) -> None:
-        """Once all are added, put each family in order."""
+        """Once all are added, put each family in order, and share what is known of each text."""
         first_users: dict[str, Version] = {}
         for family in self._families.values():
             family.clear()
+        # An older release stored no outline, but a later revision of the same text may have one.
+        problems = [each for each in self._versions.values() if each.kind == "problem"]
+        outlines = {each.spec.fingerprint: each.outline for each in problems if each.outline}
+        for each in problems:
+            each.outline = each.outline or outlines.get(each.spec.fingerprint)
         for each in sorted(self._versions.values(), key=lambda v: (v.first_queued_at, v.order)):
             each.earlier = each.family[-1] if each.family else None
             each.family.append(each)

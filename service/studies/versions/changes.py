@@ -23,7 +23,10 @@ def problem_changes(old: Spec, new: Spec, was: Outline | None, now: Outline | No
     if old.fingerprint == new.fingerprint:
         return found
     if was is None or now is None:
-        return [*found, "its definition, its code or its files changed (0.2.0 kept no detail)"]
+        return [
+            *found,
+            "its definition, its code or its files changed (an older release kept no detail)",
+        ]
     edits = _edits(_statements(was), _statements(now)) + _rule_edits(_rules(was), _rules(now))
     edits += _file_edits(was.get("digests", {}), now.get("digests", {}))
     if was.get("is_python") or now.get("is_python"):

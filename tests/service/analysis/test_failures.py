@@ -6,6 +6,9 @@ import re
 
 import pytest
 
+from feasilab.service.analysis.data import load
+from feasilab.service.analysis.journals import best_journals, constraint_rows
+from feasilab.service.analysis.options import Selection
 from feasilab.service.plugins.loading import unload_plugins
 from support import stored
 from support.in_process import said
@@ -78,6 +81,11 @@ def test_the_report_gives_failures_and_what_is_broken_even_where_a_call_failed(l
     share = sum(x < 0.4 for x in points) / 30
     assert share > 0 and re.search(rf"x >= 0\.4 \S+ yes no {share:.0%}", page)
     assert re.search(r"y <= 0\.2 \S+ no broken 100%", page)
+
+    with lab.database.write() as connection:  # as in a run that an older release queued
+        connection.exec_driver_sql("UPDATE run_groups SET outline = NULL")
+    (journal,) = best_journals(load(lab.database, Selection.of("p")))
+    assert [row["broken"] for row in constraint_rows(journal)] == pytest.approx([share, 1])
 
 
 def test_a_run_that_gives_up_within_its_first_batch_still_counts_its_failures(lab, calls, tmp_path):
