@@ -13,6 +13,8 @@ revision = "0006"
 down_revision = "0005"
 
 MOST_REASONS = 10
+NUMBER = re.compile(r'(?P<kept>exited with code \d+|output "[^"]*")|[-+]?\d[\d.]*(e[-+]?\d+)?')
+"""Reasons that differ only in their numbers count as one, but for exit codes and outputs' names."""
 
 
 def upgrade() -> None:
@@ -97,7 +99,7 @@ def _fill_failures(bind: sa.Connection) -> None:
     examples: dict[tuple[int, str], str] = {}
     for run, text, count in bind.exec_driver_sql(FAILED_ENTRIES):
         reason = text or "a value is not finite"
-        kind = re.sub(r"[-+]?\d[\d.]*(e[-+]?\d+)?", "#", reason)
+        kind = NUMBER.sub(lambda found: found["kept"] or "#", reason)
         reasons[run][examples.setdefault((run, kind), reason)] += count
     for table, query in (("results", WHOLE_JOURNALS), ("standings", BEGUN_JOURNALS)):
         rows = []
