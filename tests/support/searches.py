@@ -22,8 +22,8 @@ def points(f, g=None, h=None, x=None):
     return Population.of(x, f, g, h, tolerance=0)
 
 
-def gate_of(problem, budget, stop_on_success=False):
-    method = Method.named("de+feasibility")
+def gate_of(problem, budget, stop_on_success=False, **settings):
+    method = Method.named("de+feasibility", settings)
     return Gate(
         RunPlan(problem=problem, method=method, budget=budget, stop_on_success=stop_on_success)
     )

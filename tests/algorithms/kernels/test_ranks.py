@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from feasilab.algorithms.operators import ranks
+from feasilab.algorithms.kernels import ranks
 
 
 @pytest.mark.parametrize("count", [1, 2, 50, 400])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, minimize
 
-from feasilab.algorithms.local import memory
+from feasilab.algorithms.local import cached_search
 from feasilab.algorithms.local.curvature import Dense, Diagonal
 from feasilab.algorithms.local.models.radial_basis import fit, warp
 from feasilab.algorithms.local.noise import reach_for_noise
@@ -80,8 +80,10 @@ def test_differences_widen_with_the_noise(decimals, least, most):
 
 
 def test_a_memory_that_is_full_keeps_its_newer_half(monkeypatch):
-    monkeypatch.setattr(memory, "MOST_NUMBERS", 19)
-    search = memory.CachedSearch(parts("auto", problem=Problem("p", [(0, 99)], sum))[0].search)
+    monkeypatch.setattr(cached_search, "MOST_NUMBERS", 19)
+    search = cached_search.CachedSearch(
+        parts("auto", problem=Problem("p", [(0, 99)], sum))[0].search
+    )
     for x in (*range(20), 15, 19, 3):
         assert search.evaluate(np.array([[x]])).objective[0] == x
     assert search.evaluations == 21

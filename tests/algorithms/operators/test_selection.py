@@ -4,8 +4,9 @@ from pytest import approx
 from scipy import stats
 
 from feasilab.algorithms.engines.genetic.universal_sampling import universal_sample
+from feasilab.algorithms.kernels import ranks
 from feasilab.algorithms.kernels.draws import new_state
-from feasilab.algorithms.operators import ranks, selection
+from feasilab.algorithms.operators import selection
 from support.searches import handler, points
 
 

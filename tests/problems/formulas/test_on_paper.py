@@ -11,9 +11,9 @@ import pytest
 from pytest import approx
 
 from feasilab.algorithms import solve
-from feasilab.algorithms.run.gate import Gate
 from feasilab.problems import InputError, from_definition
 from feasilab.problems.formulas import compiler
+from support.searches import gate_of
 
 WHOLE = {"range": [0, 9], "integer": True}
 TENTHS = {"range": [0, 1], "step": 0.1}
@@ -32,7 +32,7 @@ def problem(variables, rules=(), **table):
 
 def holds(chosen, points, tolerance=1e-4):
     points = np.array(points, float).reshape(len(points), -1)
-    return Gate(chosen, 10**9, tolerance).evaluate(points).feasible.tolist()
+    return gate_of(chosen, 10**9, tolerance=tolerance).evaluate(points).feasible.tolist()
 
 
 @pytest.mark.parametrize("form", ["compiled", "interpreted"])
