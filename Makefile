@@ -10,8 +10,9 @@ demo: $(VENV)/.installed
 		-m runarsson-over --seeds 1..5 --budget 100000
 	@echo "To see the curves in MLflow: $(BIN)/feasilab ui"
 
+# Three processes keep two cores busy, since some tests wait for others' processes.
 test: postgres
-	$(BIN)/pytest -q -n 2 --dist worksteal -m 'not slow'
+	$(BIN)/pytest -q -n 3 --dist worksteal -m 'not slow'
 
 # Outages, dying workers, clusters, other databases, a browser, a fresh install, and the last
 # release's results. They mostly wait.

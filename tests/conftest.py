@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -9,6 +10,12 @@ os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 # Without bytecode, each of the many processes that tests start would compile the whole source.
 for name in ("FEASILAB_HOME", "FEASILAB_DB", "MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE"):
     os.environ.pop(name, None)
+# Numba and the imports make millions of objects, which the collector would go through too often.
+gc.set_threshold(50_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """The `feasilab` command: a thin layer over `Lab`."""
 
+import atexit
 import gc
 import logging
 import os
@@ -9,6 +10,9 @@ import sys
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.output_files import NO_ROOM, cannot_write
 from feasilab.service.passwords import redact
+
+YOUNG_OBJECTS = 50_000
+"""Garbage is collected after this many new objects. Python's own number is 700 or 2,000."""
 
 
 class _ToStderr(logging.Handler):
@@ -35,6 +39,9 @@ def main() -> None:
 
     gc.freeze()
     gc.enable()
+    # Most commands go on to import Numba, SQLAlchemy or pandas, to which the same applies.
+    gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)
 
     log = logging.getLogger("feasilab")
     log.addHandler(_ToStderr())

@@ -196,7 +196,8 @@ def test_every_engine_keeps_to_integers_and_steps(engine):
     problem = Problem(
         "p", [(0, 5), (0, 2)], distance, integer=[0], steps={1: 0.25}, vectorized=True
     )
-    result = solve(problem, method=f"{engine}+feasibility", seed=1, budget=2000)
+    budget = 200 if catalogue().engines[engine].slow else 2000  # the grid has 54 points
+    result = solve(problem, method=f"{engine}+feasibility", seed=1, budget=budget)
 
     assert (np.vstack(seen) % [1, 0.25] == 0).all()
     assert list(result.x) == [2, 0.75]

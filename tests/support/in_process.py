@@ -18,3 +18,11 @@ def said(lab, *arguments):
     finally:
         log.removeHandler(handler)
     return " ".join(text.getvalue().split())
+
+
+def printed(lab, *arguments):
+    """What the command writes to stdout, as it is."""
+    lab.home.mkdir(exist_ok=True)
+    with redirect_stdout(io.StringIO()) as text:
+        app([*map(str, arguments), "--db", lab._url], standalone_mode=False)
+    return text.getvalue()

@@ -9,15 +9,14 @@ from feasilab.algorithms.methods.method import Method
 from feasilab.problems import InputError, get_problem
 from feasilab.service.reproduce import survey, verdict
 from feasilab.service.reproduce.published import CITATIONS, Printed, Row, published_rows
+from support.in_process import printed
 from support.latex import compile_latex
 
 
 def judged(ours, theirs, digits=6, runs=None):
     figures = {"best": theirs.min(), "median": np.median(theirs), "mean": theirs.mean()}
-    printed = {
-        k: Printed(f"{v:.{digits}f}") for k, v in (figures | {"worst": theirs.max()}).items()
-    }
-    row = Row("source", "1", "deb", "g01", {}, len(theirs), len(theirs), printed)
+    table = {k: Printed(f"{v:.{digits}f}") for k, v in (figures | {"worst": theirs.max()}).items()}
+    row = Row("source", "1", "deb", "g01", {}, len(theirs), len(theirs), table)
     return verdict.judge(row, verdict.Runs(runs or len(ours), ours, ours, 0)).word
 
 
@@ -76,14 +75,14 @@ def test_a_table_is_run_once_and_judged(feasilab, lab):
 
 
 @pytest.mark.parametrize("format", ["table", "markdown", "latex"])
-def test_the_published_table_is_named(feasilab, format):
-    done = feasilab("reproduce", "runarsson-yao", "-t", "1.2", "--dry-run", "--format", format)
-    assert "table 1.2" in done.stdout
+def test_the_published_table_is_named(lab, format):
+    text = printed(lab, "reproduce", "runarsson-yao", "-t", "1.2", "--dry-run", "--format", format)
+    assert "table 1.2" in text
 
 
 @pytest.mark.parametrize("source", CITATIONS)
-def test_long_method_names_fit_an_article(feasilab, tmp_path, source):
-    body = feasilab("reproduce", source, "--dry-run", "--format", "latex").stdout
+def test_long_method_names_fit_an_article(lab, tmp_path, source):
+    body = printed(lab, "reproduce", source, "--dry-run", "--format", "latex")
     assert body.count(" & ours & ") == len(published_rows(source))
     said = compile_latex(body, tmp_path)
     assert "Overfull" not in said and "too large" not in said

@@ -8,9 +8,9 @@ import pytest
 from feasilab.problems import Problem
 from feasilab.service.store import updates
 from feasilab.service.store.attempts import Outcome
-from feasilab.service.worker.child import _attempt
 from feasilab.service.worker.execution import Executor
 from feasilab.service.worker.runner import Setup
+from feasilab.service.worker.serving import _attempt
 from support import stored
 
 calls = []
