@@ -72,7 +72,8 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print(f"\n{failures.summary}", *failures.lines(len(run["failures"])), sep="\n")
     if run["status"] == "done" and not run["feasible"] and not run["imported"]:
         _print_paragraph(f"This run found no feasible point. {next_steps(run)}")
-    if point := run["point"]:
+    # While every point has failed, the one on record is merely the first.
+    if (point := run["point"]) and not (so_far and so_far["violation"] is None):
         print_point(point)
     method = {name: run[name] for name in ("engine", "handler")}
     print_pairs("Settings", method | run["settings"])

@@ -58,9 +58,10 @@ def problems(given: Any, own: Iterable[str] = ()) -> list[Any]:
 def seeds(given: Any, most: int) -> tuple[int, ...]:
     """Seeds from numbers and ranges such as "1..25". More than `most` are never spelt out."""
     if isinstance(given, Iterable) and not isinstance(given, str):
-        given = islice(given, most + 1)
-    spans = [_span(item) for item in items(given)]
-    if sum(last - first + 1 for first, last in spans) > most:
+        given = list(islice(given, most + 1))
+    is_too_long = isinstance(given, list) and len(given) > most
+    spans = [] if is_too_long else [_span(item) for item in items(given)]
+    if is_too_long or sum(last - first + 1 for first, last in spans) > most:
         raise InputError(f"there are more than {most:,} seeds, the most that one enqueue takes.")
     if not spans:
         raise InputError('there are no seeds. Give some, as in "1..25".')

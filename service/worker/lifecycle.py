@@ -119,7 +119,7 @@ class _Supervisor:
                 self._display.update("Runs", tally.done + tally.failed, tally.done + tally.failed)
                 if self._publisher:
                     self._publish(self._publisher, tally)
-        self._display.say(_summary(tally, time.monotonic() - began))
+        self._display.say(_summary(tally, time.monotonic() - began, self._stop.is_set()))
         return tally
 
     def _tick(self, worker: Worker, pool: Pool) -> None:
@@ -205,9 +205,9 @@ def progress_remark(run_id: int, budget: int, report: Mapping[str, Any]) -> str:
     return ", ".join(words)
 
 
-def _summary(tally: Tally, seconds: float) -> str:
+def _summary(tally: Tally, seconds: float, was_stopped: bool) -> str:
     if not (tally.done or tally.failed or tally.handed_back):
-        return "There was nothing to compute."
+        return "No run had ended." if was_stopped else "There was nothing to compute."
     parts = [f"{tally.done:,} run{'s' * (tally.done != 1)} finished in {seconds:.1f} s"]
     parts += [f"{tally.failed:,} failed"] * bool(tally.failed)
     parts += [f"{tally.handed_back:,} handed back to the queue"] * bool(tally.handed_back)

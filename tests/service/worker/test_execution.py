@@ -12,6 +12,7 @@ from feasilab.service.worker.execution import Executor
 from feasilab.service.worker.runner import Setup
 from feasilab.service.worker.serving import _attempt
 from support import stored
+from support.in_process import said
 
 calls = []
 
@@ -82,6 +83,7 @@ def test_a_run_in_which_every_point_failed_fails_and_its_retry_calls_again(any_l
     assert failure.startswith("every evaluation failed: ") and len(x) == budget
     assert (f"{not_finite} × the objective or a constraint is NaN" in failure) == bool(not_finite)
     assert (f"{raised} × ValueError: math domain error" in failure) == bool(raised)
+    assert "Best point" not in said(any_lab, "show", 1)
     calls.append("mended")
     any_lab.retry("s")
     assert attempt(any_lab) == "done"
