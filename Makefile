@@ -14,8 +14,8 @@ demo: $(VENV)/.installed
 test: postgres
 	$(BIN)/pytest -q -n 3 --dist worksteal -m 'not slow'
 
-# Outages, dying workers, clusters, other databases, a browser, a fresh install, and the last
-# release's results. They mostly wait.
+# Outages, dying workers, servers, clusters, other databases, a browser, a fresh install, the
+# examples, every problem of the competitions, and the last release's results.
 test-slow: postgres
 	$(BIN)/pytest -q -n 3 --dist worksteal -m slow
 

@@ -201,7 +201,7 @@ def dask_executor():
     return client, client.get_executor()
 
 
-@pytest.mark.parametrize("kind", ["spawned", "dask"])
+@pytest.mark.parametrize("kind", ["spawned", pytest.param("dask", marks=pytest.mark.slow)])
 def test_other_executors_serve(kind):
     owner, executor = (
         dask_executor() if kind == "dask" else [ProcessPoolExecutor(2, get_context("spawn"))] * 2

@@ -76,6 +76,7 @@ def test_calculix_reads_a_density_of_many_digits_rightly(program, tmp_path):
     assert found.f == pytest.approx(theory, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_cantilever_agrees_with_beam_theory(lab):
     need("ccx")
     found = lab.evaluate(EXAMPLES / "cantilever/cantilever.toml", trust=True)
@@ -84,6 +85,7 @@ def test_the_cantilever_agrees_with_beam_theory(lab):
     )
 
 
+@pytest.mark.slow
 def test_the_amplifier_is_sized(lab):
     need("ngspice")
     file = EXAMPLES / "amplifier/amplifier.toml"

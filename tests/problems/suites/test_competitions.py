@@ -18,6 +18,7 @@ LINES = Path(__file__).with_name("competition_points.jsonl").read_text().splitli
 POINTS = [json.loads(line) for line in LINES]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [*SUITES["cec2020"], *SUITES["cec2017-d10"], *SUITES["cec2017-d30"]]
 )
@@ -33,6 +34,7 @@ def test_values_are_the_organisers_whether_alone_or_in_a_batch(name):
         assert_array_equal(ours[-1:], alone)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SUITES["cec2020"])
 def test_the_corners_and_the_centre_of_the_box_raise_nothing(name):
     problem = ready(name)

@@ -41,6 +41,7 @@ def run_as_it_says(feasilab, example):
     return feasilab.json(*command, "--no-mlflow", "-j", 1)
 
 
+@pytest.mark.slow
 def test_the_bracket_example_finds_the_best_design_and_shows_it_in_the_users_terms(feasilab):
     def cost(width, ribs):
         """The lowest bracket that is strong enough is the cheapest."""
@@ -61,12 +62,14 @@ def test_the_bracket_example_finds_the_best_design_and_shows_it_in_the_users_ter
     assert re.search(r"headroom +inequality +-\d\S* +0.1", shown)
 
 
+@pytest.mark.slow
 def test_the_simulator_example_agrees_between_seeds(feasilab):
     [row] = run_as_it_says(feasilab, "suspension.py")
     assert (row["runs"], row["feasible_rate"]) == (3, 1)
     assert row["worst"] == pytest.approx(row["best"], rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "method", "problem"),
     [

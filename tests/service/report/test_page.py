@@ -5,6 +5,7 @@ from support import browser
 HOSTILE = '<b>&_%"x'
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("study", "methods"), [("pair", 2), ("dozen", 12), (HOSTILE, 2)])
 def test_the_report_opens_offline_and_whole(solved, tmp_path, study, methods):
     with browser.page() as page:

@@ -27,7 +27,7 @@ DISC = {
 }
 
 
-@pytest.fixture(params=["embedded", "server"])
+@pytest.fixture(params=["embedded", pytest.param("server", marks=pytest.mark.slow)])
 def uri(request, lab):
     return (
         lab.tracking_uri if request.param == "embedded" else request.getfixturevalue("server").uri
@@ -111,6 +111,7 @@ def test_a_users_own_run_carries_its_design_and_journal_and_a_rebuild_restores_t
         publish(lab, uri)
 
 
+@pytest.mark.slow
 def test_sync_gives_a_study_its_report_once(lab):
     enqueue(lab, "s")
     stored.compute(lab)

@@ -15,7 +15,10 @@ from support.commands import wait_for
 from support.long_runs import BUDGET, HELD_AT, allow, assert_undisturbed, begin, journalled
 
 
-@pytest.mark.parametrize("how", ["SIGKILL", "SIGTERM", "cancel"])
+@pytest.mark.parametrize(
+    "how",
+    ["SIGKILL", *(pytest.param(each, marks=pytest.mark.slow) for each in ("SIGTERM", "cancel"))],
+)
 def test_an_interrupted_run_goes_on_from_its_journal(rig, how):
     worker = begin(rig, "--lease", 3)
     (so_far,) = rig.rows("SELECT evaluations, best_f, feasible FROM run_progress")
@@ -41,6 +44,7 @@ def test_an_interrupted_run_goes_on_from_its_journal(rig, how):
     assert rig.rows("SELECT count(*) FROM evaluations") == [(0,)]
 
 
+@pytest.mark.slow
 def test_a_run_that_timed_out_keeps_its_best_and_goes_on_in_parallel(make_rig):
     rig = make_rig()
     allow(rig, HELD_AT)
@@ -60,6 +64,7 @@ def test_a_run_that_timed_out_keeps_its_best_and_goes_on_in_parallel(make_rig):
     assert_undisturbed(rig)
 
 
+@pytest.mark.slow
 def test_crashes_that_leave_progress_count_toward_no_limit(make_rig):
     rig = make_rig()
     (rig.folder / "crash").touch()
@@ -69,6 +74,7 @@ def test_crashes_that_leave_progress_count_toward_no_limit(make_rig):
     assert rig.outcomes() == [*["crashed"] * 4, "done"] and len(rig.pids()) == 30
 
 
+@pytest.mark.slow
 def test_rows_wait_in_the_worker_while_the_database_is_away(make_rig):
     from support.postgres import Postgres
 
