@@ -217,16 +217,18 @@ class Database:
 
 
 def end_stalled(connection: Connection, seconds: float = STALLED_SECONDS) -> int:
-    """End the transactions of our own that stopped in the middle of a batch of statements.
+    """End the transactions of our own that hold locks, and whose client has fallen silent.
 
-    PostgreSQL counts those as active and not as idle, so by itself it would keep their locks.
+    PostgreSQL's own time-out misses two kinds. One that stopped within a batch of statements counts
+    as active. One that stopped just after a batch is idle, but psycopg's last request for a flush
+    has switched the timer off.
     """
     if connection.dialect.name == "sqlite":
         return 0
     query = text(
         "SELECT pg_terminate_backend(pid) FROM pg_stat_activity "
         "WHERE datname = current_database() AND usename = current_user "
-        "AND application_name = :ours AND state = 'active' AND wait_event_type = 'Client' "
+        "AND application_name = :ours AND wait_event_type = 'Client' "
         "AND backend_xid IS NOT NULL "
         "AND state_change < statement_timestamp() - make_interval(secs => :seconds)"
     )

@@ -70,6 +70,19 @@ def test_a_worker_that_stalls_in_a_batch_of_statements_loses_its_locks(postgres,
         stranger.close()
 
 
+def test_a_worker_that_stalls_just_after_a_batch_of_statements_loses_its_locks(postgres, tmp_path):
+    url = postgres.new_database()
+    with Lab(tmp_path, url) as lab, psycopg.connect(url, application_name="feasilab") as stalled:
+        lab.enqueue(*STUDY, budget=200)
+        stored.claim(lab, lease=-1)
+        stalled.cursor().executemany("UPDATE runs SET progress = 1 WHERE id = %s", [[1], [2]])
+        assert lab.database.transact(end_stalled) == 0
+        assert lab.database.transact(queue.requeue_expired) == 0
+        assert lab.database.transact(lambda each: end_stalled(each, 0)) == 1
+        wait_for(lambda: lab.database.transact(queue.requeue_expired))
+        stalled.close()
+
+
 def test_pgbouncer_in_transaction_mode(postgres, tmp_path):
     program = require(
         "PgBouncer", shutil.which("pgbouncer", path=f"{os.environ['PATH']}:/usr/sbin")
