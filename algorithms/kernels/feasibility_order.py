@@ -12,8 +12,12 @@ is_better = jit(feasibility_order.is_better)
 @jit_in_place
 def first_best(violation: Vector, f: Vector, best_violation: float, best_f: float) -> int:
     """The first of the best rows, if it beats the given violation and objective, or else −1."""
-    best = -1
+    # Most batches hold no better point. A count finds that out fastest, since no comparison
+    # waits for the one before it.
+    best, better = -1, 0
     for i in range(len(f)):
+        better += is_better(violation[i], f[i], best_violation, best_f)
+    for i in range(len(f) if better else 0):
         if is_better(violation[i], f[i], best_violation, best_f):
             best, best_violation, best_f = i, violation[i], f[i]
     return best
