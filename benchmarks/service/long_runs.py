@@ -122,7 +122,7 @@ def replay(plugin):
 
 
 def program():
-    command = ["/bin/echo", "y = 1"]
+    command = ["/bin/echo", "y = {{x}}"]
     with scratch() as folder:
         (folder / "in.txt").write_text("x = {{x}}\n" * 50)
         table = {

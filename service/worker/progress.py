@@ -110,9 +110,11 @@ class ProgressReporter:
         return columns
 
     def _counts(self) -> dict[str, Any]:
-        failures = Counter(self._untracked.by_reason(self._untracked.total))
-        probes = self._answered["probe"]
-        if tracker := self._tracker:
-            failures.update(tracker.failures)
-            probes = max(probes, tracker.probes.item())
-        return failure_columns(self._problem, failures) | {"constraint_evaluations": probes}
+        tracker, probes = self._tracker, self._answered["probe"]
+        columns = {"failed_evaluations": 0, "failures": None}
+        if self._untracked.total or (tracker and tracker.broken):
+            failures = Counter(self._untracked.by_reason(self._untracked.total))
+            failures.update(tracker.failures if tracker else {})
+            columns = failure_columns(self._problem, failures)
+        probes = max(probes, tracker.probes.item()) if tracker else probes
+        return columns | {"constraint_evaluations": probes}
