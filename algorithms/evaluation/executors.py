@@ -36,6 +36,8 @@ class ModelExecutor:
         self._unfinished: set[Future[Timed]] = set()
         self._is_ours = isinstance(given, int)
         self._is_about_to_fork = False
+        self._old_openmp: list[Any] = []
+        """Filled just before the fork, so that each process need not search its libraries."""
         self._task: Callable[[Vector, bool], Timed] = partial(_timed, evaluator)
         if not isinstance(given, int):
             self._executor = given
@@ -45,15 +47,16 @@ class ModelExecutor:
             self._executor = ThreadPoolExecutor(given)
         else:
             # A fork starts in milliseconds, takes lambdas along, and runs no script again.
+            inherited = evaluator, os.getpid(), self._old_openmp
             self._executor = ProcessPoolExecutor(
-                given, multiprocessing.get_context("fork"), _prepare_fork, (evaluator, os.getpid())
+                given, multiprocessing.get_context("fork"), _prepare_fork, inherited
             )
             self._task, self._is_about_to_fork = _in_fork, True
 
     def submit(self, x: Vector, with_objective: bool) -> Future[Timed]:
         if self._is_about_to_fork:  # the first task starts all the processes
             self._is_about_to_fork = False
-            _end_openmp_threads()
+            self._old_openmp += _end_openmp_threads()
         future = self._executor.submit(self._task, x, with_objective)
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
@@ -79,23 +82,25 @@ def _timed(evaluator: Evaluator, x: Vector, with_objective: bool) -> Timed:
     return point, time.perf_counter() - began
 
 
-def _gnu_openmp() -> list[Any]:
-    """Its threads are lost in a fork, which then waits for them for ever. Other runtimes cope."""
-    return ThreadpoolController().select(prefix="libgomp").lib_controllers
+def _end_openmp_threads() -> list[Any]:
+    """GNU OpenMP's threads are lost in a fork, which then waits for them for ever.
 
-
-def _end_openmp_threads() -> None:
-    """Both sides of the fork start new threads when they next need them."""
-    for runtime in _gnu_openmp():
+    Once they are ended, both sides start new ones as needed. Returns the runtimes that cannot end
+    theirs, which are those before GCC 9. Other makes of OpenMP cope with a fork.
+    """
+    too_old = []
+    for runtime in ThreadpoolController().select(prefix="libgomp").lib_controllers:
         if hasattr(runtime.dynlib, "omp_pause_resource_all"):
             runtime.dynlib.omp_pause_resource_all(_OMP_PAUSE_SOFT)
+        else:
+            too_old.append(runtime)
+    return too_old
 
 
-def _prepare_fork(evaluator: Evaluator, parent: int) -> None:
+def _prepare_fork(evaluator: Evaluator, parent: int, old_openmp: list[Any]) -> None:
     _forked_model[:] = [evaluator]
-    for runtime in _gnu_openmp():
-        if not hasattr(runtime.dynlib, "omp_pause_resource_all"):  # before GCC 9
-            runtime.set_num_threads(1)
+    for runtime in old_openmp:
+        runtime.set_num_threads(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if sys.platform == "linux":  # prctl works even while the problem holds the interpreter
