@@ -66,7 +66,7 @@ def versions_of_run(connection: Any, run: Mapping[str, Any]) -> list[str]:
     """How a run's problem and method stand to the study's other versions, if it has any."""
     own = single_run.group_of(connection, run["run_id"])
     groups = [group for group in _named(connection, [run["study"]]) if group.row.id == own]
-    return [text for each in versions_of(groups) if (text := versions.standing(each))]
+    return [text for each in versions_of(groups) if (text := versions.note_on_age(each))]
 
 
 def edits_behind(connection: Any, study: str, group_ids: Container[int | None]) -> list[str]:

@@ -116,7 +116,6 @@ class Versions:
         if (version := self._versions.get(key)) is None:
             family = self._families[what.kind, what.name]
             version = self._versions[key] = Version(*key, spec, queued_at, row.id, family)
-            family.append(version)
         if label not in version.labels:
             version.labels[label] = what.unmarked(label)
         version.first_queued_at = min(version.first_queued_at, queued_at)
@@ -128,10 +127,8 @@ class Versions:
         return version
 
     def link(self) -> None:
-        """Once all are added, put each family in order, and share what is known of each text."""
+        """Once all are added, fill each family in order, and share what is known of each text."""
         first_users: dict[str, Version] = {}
-        for family in self._families.values():
-            family.clear()
         # An older release stored no outline, but a later revision of the same text may have one.
         problems = [each for each in self._versions.values() if each.kind == "problem"]
         outlines = {each.spec.fingerprint: each.outline for each in problems if each.outline}
@@ -158,7 +155,7 @@ def notes(selected: Iterable[Version]) -> list[str]:
     return found
 
 
-def standing(version: Version) -> str:
+def note_on_age(version: Version) -> str:
     """Whether it is the newest, and what changed before and after it. Empty if it is alone."""
     lead, count = [], len(version.family)
     if count > 1:
