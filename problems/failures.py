@@ -3,9 +3,12 @@
 import re
 
 NOT_FINITE = "the objective or a constraint is NaN or infinite"
+EXITED = "the program exited with code"
+OTHER_REASONS = "other reasons"
+"""Stands for all the kinds that are too rare to be named."""
 
 _NUMBER = re.compile(r"[-+]?\d[\d.]*(?:[eE][-+]?\d+)?")
-_TELLING_START = re.compile(r'the program exited with code \d+|output "[^"]*"')
+_TELLING_START = re.compile(rf'{EXITED} \d+|output "[^"]*"')
 
 
 def failure_kind(reason: str) -> str:

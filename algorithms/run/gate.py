@@ -128,13 +128,12 @@ class Gate:
 
     def result(self, note: str | None = None) -> Result:
         """End a run that raised no error. `note` says why it ended before its budget."""
-        probes = self.tracker.probes.item()
-        self._line.finish(self.tracker.evaluations, probes)
+        self._line.finish(self.tracker.evaluations, self.tracker.probes.item())
         warnings = [each for observer in self._observers for each in observer.warnings()]
         warnings += self._warnings
         warnings += self._keep_best_of_earlier_attempts()
         self.tracker.finish()
-        return result_of(self._plan.problem, self.tracker, probes, note, warnings)
+        return result_of(self._plan.problem, self.tracker, note, warnings)
 
     def close(self) -> None:
         self._line.close()

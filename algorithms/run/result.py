@@ -75,7 +75,7 @@ class Result:
 
 
 def result_of(
-    problem: Problem, tracker: BestTracker, probes: int, note: str | None, warnings: Sequence[str]
+    problem: Problem, tracker: BestTracker, note: str | None, warnings: Sequence[str]
 ) -> Result:
     """The result of a run whose tracker has finished."""
     best, evaluation = tracker.checkpoints[-1], tracker.best_evaluation()
@@ -89,7 +89,7 @@ def result_of(
         h=best.h,
         error=tracker.error,
         evaluations=tracker.evaluations,
-        constraint_evaluations=probes,
+        constraint_evaluations=tracker.probes.item(),
         evaluations_to_feasible=tracker.first_feasible,
         evaluations_to_target=tracker.reached,
         curve=tracker.curve.rows(),

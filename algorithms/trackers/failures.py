@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from feasilab.problems.failures import NOT_FINITE, failure_kind
+from feasilab.problems.failures import NOT_FINITE, OTHER_REASONS, failure_kind
 
 MOST_KINDS = 20
-OTHER_REASONS = "other reasons"
 
 
 class FailureCounts:

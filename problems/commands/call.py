@@ -11,11 +11,11 @@ from pathlib import Path
 
 from feasilab.problems.commands.guard import STARTING, CallGuard
 from feasilab.problems.commands.printed import Scanner
+from feasilab.problems.failures import EXITED
 
 KEPT_BYTES = 1 << 16
 POLL_SECONDS = 0.05
 CANNOT_START = "the program cannot be started"
-EXITED = "the program exited with code"
 
 
 class Transcript:

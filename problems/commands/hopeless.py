@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from feasilab.problems.commands.call import CANNOT_START, EXITED
+from feasilab.problems.commands.call import CANNOT_START
 from feasilab.problems.commands.last_words import LAST_WORDS
 from feasilab.problems.commands.outputs import ABSENT
-from feasilab.problems.failures import NOT_FINITE, failure_kind
+from feasilab.problems.failures import EXITED, NOT_FINITE, failure_kind
 
 # A run stops once its first points have all failed alike. A program that speaks of an output is
 # at least the right one, and may only have met bad designs, so it gets more. Both are our choice.

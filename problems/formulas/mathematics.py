@@ -122,11 +122,7 @@ class Mathematics:
         }
 
     def _reads_output(self, formula: Formula, term: int) -> bool:
-        count, steps = len(self._box.variables), formula.steps
-        return any(
-            steps[each].operation == "variable" and steps[each].value >= count
-            for each in formula.reachable([term])
-        )
+        return any(column >= len(self._box.variables) for column in _columns_read(formula, [term]))
 
     def variables_behind_names(self) -> dict[str, set[str]]:
         """For each variable, and each named term that reads no output, the variables it reads."""
@@ -141,8 +137,7 @@ class Mathematics:
         return self._variables_in(self._plain, terms)
 
     def _variables_in(self, formula: Formula, terms: Sequence[int]) -> set[str]:
-        steps = (formula.steps[each] for each in formula.reachable(terms))
-        columns = {step.value for step in steps if step.operation == "variable"}
+        columns = _columns_read(formula, terms)
         return {name for j, name in enumerate(self._box.variables) if j in columns}
 
     @cached_property
@@ -168,3 +163,9 @@ class Mathematics:
 def _on_grids(box: Box) -> dict[int, float]:
     largest, whole = np.maximum(np.abs(box.lower), np.abs(box.upper)), {*box.whole, *box.texts}
     return {j: float(largest[j]) if j in whole else math.inf for j in (*box.grids, *box.choices)}
+
+
+def _columns_read(formula: Formula, terms: Sequence[int]) -> set[float]:
+    """The variables come first among the columns, and then the outputs."""
+    steps = (formula.steps[each] for each in formula.reachable(terms))
+    return {step.value for step in steps if step.operation == "variable"}

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, func, select, union_all
 
-from feasilab.problems.failures import failure_kind
+from feasilab.problems.failures import OTHER_REASONS, failure_kind
 from feasilab.service.store.models import (
     HAS_FAILURES,
     best_so_far,
@@ -23,7 +23,6 @@ from feasilab.service.words import counted, listing
 MOST_RUNS_READ = 2_000
 """Reasons come from so many of the latest runs. The counts are of all."""
 MOST_PLACES = MOST_REASONS = 5
-OTHER_REASONS = "other reasons"
 
 
 @dataclass

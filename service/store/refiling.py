@@ -1,6 +1,5 @@
 """Moves runs that were queued under an older revision to the group of the present one."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -9,10 +8,10 @@ from sqlalchemy import ColumnElement, Connection, Row, exists, select
 from feasilab.service.store import groups, publishing
 from feasilab.service.store.models import evaluations, run_groups, runs, studies
 from feasilab.service.studies.specs import Group, Spec
+from feasilab.service.studies.versions.labels import MARK
 
 _WAITING = runs.c.status.in_(("queued", "running"))
 _HAS_JOURNAL = runs.c.progress.is_not(None) & exists().where(evaluations.c.run_id == runs.c.id)
-_SUFFIX = re.compile(r"@[0-9a-f]{6,}$")
 
 
 def refile(connection: Connection, run_id: int, present: Group) -> None:
@@ -39,9 +38,7 @@ def refile(connection: Connection, run_id: int, present: Group) -> None:
             .values(problem="", method=old.spec_key)
         )
     for spec, chosen, _ in moves:
-        _move(
-            connection, old, chosen, replace(present, spec=spec, label=_SUFFIX.sub("", old.method))
-        )
+        _move(connection, old, chosen, replace(present, spec=spec, label=MARK.sub("", old.method)))
     connection.execute(run_groups.delete().where(run_groups.c.id == old.id, run_groups.c.size == 0))
     publishing.note_doubt(connection, old.id)
 

@@ -37,7 +37,6 @@ class ProgressReporter:
         """Those of earlier attempts, which say nothing of this attempt's pace."""
         self._problem, self._judge, self._budget = problem, judge, budget
         self._send, self._clock = send, clock
-        self._sign = -1.0 if problem.maximize else 1.0
         self._tracker: BestTracker | None = None
         self._best_key: tuple[float, float] | None = None
         self._unreported: tuple[Vector, Evaluation] | None = None
@@ -82,7 +81,7 @@ class ProgressReporter:
 
     def consider(self, x: Vector, evaluation: Evaluation, violation: float | None) -> None:
         """Give this point in the next report, if it is the best of this attempt."""
-        key = sort_key(violation, None if violation is None else self._sign * evaluation.f)
+        key = sort_key(violation, None if violation is None else self._judge.sign * evaluation.f)
         if self._best_key is None or key < self._best_key:
             self._best_key, self._unreported = key, (x, evaluation)
 
@@ -101,7 +100,7 @@ class ProgressReporter:
             violation, cost = self._best_key or (math.inf, math.inf)
             point = described(self._problem, self._judge, x, evaluation, may_pay=False)
             columns |= {
-                "best_f": finite(self._sign * cost),
+                "best_f": finite(self._judge.sign * cost),
                 "cost": finite(cost),
                 "violation": finite(violation),
                 "best_x": to_json(x.tolist()),

@@ -11,7 +11,7 @@ from feasilab.service.studies.versions.digests import SHOWN, plugins_of
 Kind = Literal["problem", "method"]
 
 IMPORTED = "[imported]"
-_MARK = re.compile(r"@[0-9a-f]{6,}$")
+MARK = re.compile(r"@[0-9a-f]{6,}$")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Labelled:
 
     def unmarked(self, label: str) -> str:
         """A name may itself end in what looks like a mark."""
-        return label if label == self.name else _MARK.sub("", label)
+        return label if label == self.name else MARK.sub("", label)
 
 
 def marked(label: str, digest: str) -> str:
