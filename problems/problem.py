@@ -17,6 +17,7 @@ from feasilab.problems.evaluators.python_functions import Function, Functions, P
 from feasilab.problems.evaluators.soft import Softened
 from feasilab.problems.evaluators.tolerances import Given, Tolerances
 from feasilab.problems.fingerprints import digest, outline
+from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.linear import Linear, Rows
 from feasilab.problems.variables.box import (
     Bounds,
@@ -84,6 +85,8 @@ class Problem:
     terms: Callable[[Vector], dict[str, float]] | None = None
     #: For such a problem, what reads its linear constraints from its formulas.
     find_linear: Callable[[], Linear] | None = None
+    #: For a model with outputs, the objective and the constraints that read none, if any.
+    _free_formulas: FreeFormulas | None = None
 
     def __init__(
         self,

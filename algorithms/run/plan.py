@@ -8,6 +8,7 @@ from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
+from feasilab.problems.past.evaluations import PastEvaluations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +22,10 @@ class RunPlan:
     stop_on_success: bool = False
     starts: Matrix | None = None
     """Points to begin with, in place of the problem's own starts."""
+    past: PastEvaluations | None = None
+    """Evaluations of the same model, which the run uses free of charge."""
+    spares_calls: bool = True
+    """False for a run that 0.2.0 queued: it screens no point, and pays again for a repeated one."""
     execution: ExecutionOptions = field(default_factory=ExecutionOptions)
     on_progress: Callable[[BestTracker], None] | None = None
     """Called after each batch, or compiled loop of batches. It may raise `RunOver`."""

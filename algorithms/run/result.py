@@ -49,6 +49,10 @@ class Result:
     """How many evaluations failed for each reason, or gave a value that is not finite."""
     units: dict[str, str] = field(default_factory=dict)
     """The unit that followed each of the `outputs`, if one did. It is never converted."""
+    past_evaluations: int = 0
+    """How many past evaluations the run learnt from. They are not among its `evaluations`."""
+    is_from_past: bool = False
+    """Whether the best point is one of those, so that the run's own calls found none better."""
 
     @property
     def failed_evaluations(self) -> int:

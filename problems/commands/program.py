@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.commands import hopeless
 from feasilab.problems.commands.call import Call, call
@@ -23,9 +21,9 @@ from feasilab.problems.commands.reach import VARIABLES_FILE, check_reach
 from feasilab.problems.commands.rounding import Rounding
 from feasilab.problems.commands.templates import Filling, Template, TemplateFile
 from feasilab.problems.errors import EvaluationError, Hopeless
-from feasilab.problems.evaluators.base import Evaluation, Evaluator, Traits, Values, stacked
-from feasilab.problems.failures import NOT_FINITE
+from feasilab.problems.evaluators.base import Evaluation, Traits
 from feasilab.problems.formulas.mathematics import Mathematics
+from feasilab.problems.models.base import ModelWithOutputs
 from feasilab.problems.variables.box import Box
 
 log = logging.getLogger(__name__)
@@ -51,15 +49,14 @@ def filling(box: Box, mathematics: Mathematics, x: Vector, terms: Sequence[str])
     return values | {name: known[name] for name in terms}
 
 
-class Program(Evaluator):
+class Program(ModelWithOutputs):
     traits = Traits(
         pointwise=True, costly=True, has_outputs=True, external=True, keeps_folders=True
     )
 
     def __init__(self, name: str, recipe: Recipe, mathematics: Mathematics, box: Box) -> None:
-        self.counts = mathematics.evaluator.counts
-        self.outputs = tuple(recipe.outputs)
-        self._name, self._recipe, self._mathematics, self._box = name, recipe, mathematics, box
+        super().__init__(name, recipe.outputs, mathematics, box)
+        self._recipe = recipe
         templates = {name: template for name, (template, _) in recipe.templates.items()}
         used = [*recipe.arguments, *templates.values()]
         self._terms = sorted({name for each in used for name in each.formats} - set(box.variables))
@@ -85,12 +82,6 @@ class Program(Evaluator):
         for doubt in self._doubts:
             log.warning('problem "%s": %s', self._name, doubt)
 
-    def batch(self, points: Matrix) -> Values:
-        found = self.each(points)
-        for x, evaluation in zip(points, found, strict=True):
-            self.tidy(x, evaluation, False)
-        return stacked(found, self.counts or (0, 0))
-
     def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]:
         try:
             return [self._evaluate(x) for x in points]
@@ -98,14 +89,6 @@ class Program(Evaluator):
             raise EvaluationError(
                 f'problem "{self._name}": cannot use {error.filename}: {error.strerror}.'
             ) from None
-
-    def outputs_at(self, x: Vector) -> Vector:
-        (evaluation,) = self.each(x[None])
-        self.tidy(x, evaluation, False)
-        return evaluation.outputs
-
-    def from_outputs(self, inputs: Matrix) -> Values:
-        return self._mathematics.evaluator.batch(inputs)
 
     def work_in(self, folder: Path | None) -> None:
         self._folders, self._is_far_away = Folders(folder), False
@@ -151,10 +134,8 @@ class Program(Evaluator):
         (folder / VARIABLES_FILE).write_text(self._variables(x))
         done, found = self._call(folder, [each.filled(values) for each in recipe.arguments])
         if (failure := self._failure(folder, done, found)) is None:
-            f, g, h = self.from_outputs(np.concatenate((x, found.numbers))[None])
-            if np.isfinite(f[0]) and (g < np.inf).all() and np.isfinite(h).all():
-                return Evaluation(f[0], g[0], h[0], found.numbers, units=found.units)
-        return Evaluation.failed(failure or NOT_FINITE)._replace(outputs=found.numbers)
+            return self._judged(x, found.numbers, found.units)
+        return Evaluation.failed(failure)._replace(outputs=found.numbers)
 
     def _call(self, folder: Path, arguments: list[str]) -> tuple[Call, Outputs]:
         recipe, reader = self._recipe, OutputReader(self._recipe.outputs)

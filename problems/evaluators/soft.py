@@ -37,6 +37,9 @@ class Softened(Evaluator):
         found = self._inner.each(points, with_objective)
         return [each if each.failure else self._folded(each) for each in found]
 
+    def from_outputs(self, inputs: Matrix) -> Values:
+        return self.fold(*self._inner.from_outputs(inputs))
+
     def tidy(self, x: Vector, point: Evaluation, is_best: bool) -> None:
         self._inner.tidy(x, point, is_best)
 

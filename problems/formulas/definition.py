@@ -2,15 +2,20 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+import numpy as np
+
+from feasilab.problems.arrays import Matrix
 from feasilab.problems.errors import InputError
 from feasilab.problems.evaluators.base import Evaluator
 from feasilab.problems.fingerprints import digest
 from feasilab.problems.formulas.formula import Formula
 from feasilab.problems.formulas.mathematics import Constraint, Mathematics
 from feasilab.problems.formulas.parser import NAME, Parser, plain_name, tokens
+from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.keys import at, checked_table, field, of_kind
 from feasilab.problems.problem import Problem
 from feasilab.problems.variables.box import Box, finite, make_box
@@ -20,6 +25,7 @@ MAX_VARIABLES = 1000
 MAX_CONSTRAINTS = 1000
 
 _SENSES = {"minimize": False, "minimise": False, "maximize": True, "maximise": True}
+_RULE_KEYS = ("rule", "name", "weight", "scale", "tolerance", "screen")
 KEYS = (
     "variables",
     "let",
@@ -107,8 +113,19 @@ def build(
         problem._outline = formulas | {"outputs": list(outputs)}
     else:
         problem.definition = stated
-    problem.fingerprint = problem.fingerprint_with(digest([problem.variables, *mathematics.digest]))
+    code = [problem.variables, *mathematics.digest]
+    if outputs and (columns := mathematics.free_columns())[0].any():
+        values = partial(_without_outputs, problem.evaluator)
+        problem._free_formulas = FreeFormulas(values, *columns)
+        if unscreened := [j for j, each in enumerate(constraints) if not each.may_screen]:
+            code.append(["unscreened", unscreened])
+    problem.fingerprint = problem.fingerprint_with(digest(code))
     return problem
+
+
+def _without_outputs(model: Evaluator, points: Matrix) -> Matrix:
+    unknown = np.full((len(points), len(model.outputs)), np.nan)
+    return np.column_stack(model.from_outputs(np.hstack([points, unknown])))
 
 
 def _shape(variables: list[dict[str, Any]]) -> dict[str, Any]:
@@ -217,7 +234,7 @@ def _rules(given: Any) -> dict[str | int, dict[str, Any]]:
     for key, entry in entries:
         with at(key):
             table = entry if isinstance(entry, dict) else {"rule": of_kind(entry, str)}
-            if "rule" not in checked_table(table, ("rule", "name", "weight", "scale", "tolerance")):
+            if "rule" not in checked_table(table, _RULE_KEYS):
                 raise InputError('give the constraint, as in: { rule = "x <= 1", weight = 10 }')
             rules[key] = {"name": key, **table} if isinstance(key, str) else table
     return rules
@@ -233,6 +250,7 @@ def _constraints(
         with at(key):
             links = Parser(field(rule, "rule", str, ""), formula, terms).relation()
             title = field(rule, "name", str, "")
+            may_screen = field(rule, "screen", bool, True)
             weight, scale = (_positive(rule, key) for key in ("weight", "scale"))
             tolerance = (
                 _constant("the tolerance", rule["tolerance"]) if "tolerance" in rule else None
@@ -246,7 +264,7 @@ def _constraints(
             seen[name] += 1
             name += f" #{seen[name]}" * (seen[name] > 1)
             constraints.append(
-                Constraint(term, is_equality, is_strict, name, weight, scale, tolerance)
+                Constraint(term, is_equality, is_strict, name, weight, scale, tolerance, may_screen)
             )
         if len(constraints) > MAX_CONSTRAINTS:
             raise InputError(f"there are more than the limit of {MAX_CONSTRAINTS:,} constraints.")

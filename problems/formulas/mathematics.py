@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluator
 from feasilab.problems.evaluators.tolerances import ORDINARY_SIZE
 from feasilab.problems.formulas.affine import affine
@@ -31,6 +31,7 @@ class Constraint:
     weight: float | None
     scale: float | None
     tolerance: float | None
+    may_screen: bool
 
 
 class Mathematics:
@@ -120,6 +121,14 @@ class Mathematics:
             for each, values in zip(self._constraints, np.hstack([g, h]).T, strict=True)
             if not self._reads_output(self._plain, each.term)
         }
+
+    def free_columns(self) -> tuple[Mask, Mask]:
+        """Of f and the hard constraints: which read no output, and which of those are screened."""
+        hard = [each for each in self._constraints if not each.weight]
+        in_f = [self._objective, *(each.term for each in self._constraints if each.weight)]
+        free = [not self._reads_output(self._plain, each.term) for each in hard]
+        is_free = np.array([not any(self._reads_output(self._plain, t) for t in in_f), *free])
+        return is_free, is_free & [False, *(c.may_screen and not c.is_equality for c in hard)]
 
     def _reads_output(self, formula: Formula, term: int) -> bool:
         return any(column >= len(self._box.variables) for column in _columns_read(formula, [term]))

@@ -1,0 +1,1 @@
+"""Models with named outputs, from which formulas compute the objective and the constraints."""

@@ -1,0 +1,44 @@
+"""What every model with named outputs shares, whatever gives those outputs."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+
+import numpy as np
+
+from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.evaluators.base import Evaluation, Evaluator, Values, stacked
+from feasilab.problems.failures import NOT_FINITE
+from feasilab.problems.formulas.mathematics import Mathematics
+from feasilab.problems.variables.box import Box
+
+
+class ModelWithOutputs(Evaluator):
+    def __init__(
+        self, name: str, outputs: Iterable[str], mathematics: Mathematics, box: Box
+    ) -> None:
+        self.counts, self.outputs = mathematics.evaluator.counts, tuple(outputs)
+        self._name, self._mathematics, self._box = name, mathematics, box
+
+    @abstractmethod
+    def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]: ...
+
+    def batch(self, points: Matrix) -> Values:
+        found = self.each(points)
+        for x, evaluation in zip(points, found, strict=True):
+            self.tidy(x, evaluation, False)
+        return stacked(found, self.counts or (0, 0))
+
+    def outputs_at(self, x: Vector) -> Vector:
+        (evaluation,) = self.each(x[None])
+        self.tidy(x, evaluation, False)
+        return evaluation.outputs
+
+    def from_outputs(self, inputs: Matrix) -> Values:
+        return self._mathematics.evaluator.batch(inputs)
+
+    def _judged(self, x: Vector, outputs: Vector, units: tuple[str, ...] = ()) -> Evaluation:
+        """What the formulas make of the outputs of a call that worked."""
+        f, g, h = self.from_outputs(np.concatenate((x, outputs))[None])
+        if np.isfinite(f[0]) and (g < np.inf).all() and np.isfinite(h).all():
+            return Evaluation(f[0], g[0], h[0], outputs, units=units)
+        return Evaluation.failed(NOT_FINITE)._replace(outputs=outputs)

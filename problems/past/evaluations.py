@@ -1,0 +1,36 @@
+"""Past evaluations of a model, laid out for one problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from feasilab.problems.arrays import Mask, Matrix
+
+
+@dataclass(frozen=True, kw_only=True)
+class PastEvaluations:
+    """One row for each evaluation, oldest first. A point may stand in several rows."""
+
+    x: Matrix
+    """In the problem's order and units, with a text as its index among the problem's choices.
+
+    A row may lie outside the bounds, or between two steps or two choices of numbers.
+    """
+    values: Matrix
+    """The model's raw outputs, in the problem's order. Without outputs: f, then g, then h.
+
+    The row of a failed evaluation holds a NaN.
+    """
+    only_guides: Mask
+    """Rows that may have been misread. One is evaluated again before it becomes the answer."""
+    inequalities: int = 0
+    """For a problem without outputs: how many of the columns are g."""
+    units: tuple[str, ...] = ()
+    """What followed each output, as in `Evaluation.units`. Empty if that is not known."""
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def failed(self) -> Mask:
+        return np.isnan(self.values).any(axis=1)
