@@ -199,6 +199,8 @@ results = Table(
     Column("failed_evaluations", BigInteger),
     # JSON: {reason: count}. NULL if none failed, or if the problem is a built-in one.
     Column("failures", Text),
+    # Such as "budget" or "time". NULL if the run was imported, or an older release made it.
+    Column("stopped_by", Text),
     Index("results_failing", "group_id", sqlite_where=HAS_FAILURES, postgresql_where=HAS_FAILURES),
     Index("results_group", "group_id", "feasible", "best_f"),
     Index("results_finished", "finished_at"),
@@ -277,4 +279,7 @@ best_so_far = Table(
     Column("failed_evaluations", BigInteger),
     Column("failures", Text),
     Column("constraint_evaluations", BigInteger),
+    # While the run waits for its model to work again: why the last call failed, and since when.
+    Column("outage", Text),
+    Column("outage_since", Double),
 )
