@@ -65,6 +65,8 @@ _MEANINGS = {each: name for name in COLUMNS for group in _GROUPS[name] for each 
 class Columns:
     """Finds the known columns among a file's headings. `given` is what the user says they are."""
 
+    numeric = NUMERIC
+
     def __init__(self, given: Mapping[str, str]) -> None:
         for name, heading in given.items():
             if name not in COLUMNS:
@@ -73,9 +75,10 @@ class Columns:
         self.given = given
         self._meanings = _MEANINGS | {gist(text) or text: name for name, text in given.items()}
 
-    def among(self, cells: Sequence[str]) -> set[str]:
+    def likeness(self, cells: Sequence[str]) -> tuple[bool, int]:
         gists = [gist(cell) or cell for cell in cells]
-        return {self._meanings[each] for each in gists if each in self._meanings}
+        known = {self._meanings[each] for each in gists if each in self._meanings}
+        return "best_f" in known, len(known)
 
     def places(self, headings: Sequence[str]) -> dict[str, int]:
         gists = [gist(heading) for heading in headings]
@@ -97,6 +100,12 @@ class Columns:
         named = [i for i, heading in enumerate(headings) if heading.startswith("value_")]
         if "best_f" not in places and "status" in places and len(named) == 1:
             places["best_f"] = named[0]
+        if "best_f" not in places:
+            raise InputError(
+                'there is no header with a column "best_f". This line has '
+                f"{listing(filter(None, headings), most=20) or 'nothing'}. "
+                "--column best_f=NAME says which column holds the objective."
+            )
         return places
 
 

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from decimal import Decimal
 from functools import lru_cache
 
+from feasilab.problems.past.cells import MISSING
 from feasilab.service.exchange.rows import Line, Rows
 
-MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"))
 LARGEST_WHOLE = 2**63 - 1
 _MARKS = {".": "point", ",": "comma"}
 _SIGNS = str.maketrans("−–’d", "--'e")
@@ -33,8 +33,8 @@ class Numbers:
     def real(self, line: Line, name: str) -> float | None:
         """None where the cell is empty or NaN."""
         text = line.cells.get(name, "")
-        if _INFINITY.fullmatch(text):
-            return float("-inf" if text[0] in "-−" else "inf")
+        if (infinite := infinity(text)) is not None:
+            return infinite
         value = self._read(line, name, whole=False)
         return None if value is None else float(value) + 0.0
 
@@ -50,13 +50,11 @@ class Numbers:
         text = line.cells.get(name, "")
         if text.lower() in MISSING:
             return None
-        readings = _readings(text)
+        readings = readings_of(text)
         if self._given:
             readings = {mark: value for mark, value in readings.items() if mark == self._given}
         if not readings:
-            expected = f" with a decimal {_MARKS[self._given]}" if self._given else ""
-            hint = " Let a spreadsheet compute it, and save the file." * text.startswith("=")
-            raise line.error(f'{name} is "{text}", which is not a number{expected}.{hint}')
+            raise line.error(not_a_number(name, text, self._given))
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
         # Such as 1,234. Only a count is taken for thousands, and only on the file's own evidence.
@@ -70,12 +68,22 @@ class Numbers:
         )
 
 
+def infinity(text: str) -> float | None:
+    return float("-inf" if text[0] in "-−" else "inf") if _INFINITY.fullmatch(text) else None
+
+
+def not_a_number(name: str, text: str, decimal: str | None) -> str:
+    expected = f" with a decimal {_MARKS[decimal]}" if decimal else ""
+    hint = " Let a spreadsheet compute it, and save the file." * text.startswith("=")
+    return f'{name} is "{text}", which is not a number{expected}.{hint}'
+
+
 def is_number(text: str) -> bool:
-    return bool(_readings(text) or _INFINITY.fullmatch(text))
+    return bool(readings_of(text) or _INFINITY.fullmatch(text))
 
 
 @lru_cache(1024)
-def _readings(text: str) -> dict[str, Decimal]:
+def readings_of(text: str) -> dict[str, Decimal]:
     """The value under each decimal mark that the text allows."""
     text = unicodedata.normalize("NFKC", text).lower().translate(_SIGNS)
     return {
@@ -91,7 +99,7 @@ def _mark_shown(rows: Rows, columns: Collection[str]) -> str | None:
     first: dict[str, tuple[int, str]] = {}
     for line in rows.lines:
         for text in (line.cells.get(name, "") for name in columns):
-            if ("." in text or "," in text) and len(readings := _readings(text)) == 1:
+            if ("." in text or "," in text) and len(readings := readings_of(text)) == 1:
                 (mark,) = readings
                 first.setdefault(mark, (line.number, text))
                 if len(first) > 1:

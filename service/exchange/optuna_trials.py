@@ -5,8 +5,9 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from feasilab.problems.past.cells import MISSING
 from feasilab.service.exchange.columns import gist
-from feasilab.service.exchange.csv_numbers import MISSING, Numbers
+from feasilab.service.exchange.csv_numbers import Numbers
 from feasilab.service.exchange.rows import Line, Rows
 from feasilab.service.words import listing
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from feasilab.problems.errors import InputError
+from feasilab.problems.past.cells import MISSING
 from feasilab.service.exchange import logs
 from feasilab.service.exchange.columns import COUNTS, NUMERIC, Columns
-from feasilab.service.exchange.csv_numbers import MISSING, Numbers
-from feasilab.service.exchange.csv_rows import read_csv
+from feasilab.service.exchange.csv_numbers import Numbers
 from feasilab.service.exchange.options import ImportOptions
 from feasilab.service.exchange.optuna_trials import from_optuna, is_optunas
 from feasilab.service.exchange.rows import Line, Rows, as_seen
 from feasilab.service.exchange.stray_rows import refuse_unnamed_total, without_strays
-from feasilab.service.exchange.workbooks import is_workbook, read_workbook
+from feasilab.service.exchange.workbooks import read_table
 from feasilab.service.words import counted, listing
 
 # What `export` writes beside the columns above. It follows from them, or does not carry over.
@@ -63,7 +63,8 @@ class OutsideFile:
 
 
 def read_runs(path: Path, options: ImportOptions, warnings: list[str]) -> OutsideFile:
-    rows = without_strays(_rows(path, options), warnings)
+    table = read_table(path, Columns(options.columns or {}), options.sheet, options.encoding)
+    rows = without_strays(table, warnings)
     numbers = Numbers(rows, NUMERIC, options.decimal)
     if is_optunas(rows):
         rows = from_optuna(rows, numbers, warnings)
@@ -88,17 +89,6 @@ def read_runs(path: Path, options: ImportOptions, warnings: list[str]) -> Outsid
     if unread := [heading for heading in rows.ignored if heading.lower() not in read]:
         warnings.append(f"{path}: these columns are not read: {listing(unread)}.")
     return OutsideFile(rows.header, runs, bool(logged), unread)
-
-
-def _rows(path: Path, options: ImportOptions) -> Rows:
-    columns = Columns(options.columns or {})
-    if is_workbook(path):
-        if options.encoding is not None:
-            raise InputError(f"{path} is a workbook, so leave out --encoding.")
-        return read_workbook(path, columns, options.sheet)
-    if options.sheet is not None:
-        raise InputError(f"{path} is no workbook, so leave out --sheet.")
-    return read_csv(path, columns, options.encoding)
 
 
 def _check_header(rows: Rows, options: ImportOptions) -> None:

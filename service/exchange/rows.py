@@ -3,11 +3,10 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from feasilab.problems.errors import InputError
-from feasilab.service.exchange.columns import Columns
 from feasilab.service.tables.cells import from_spreadsheet, printable
-from feasilab.service.words import listing
 
 LINES_ABOVE_HEADER = 100
 _NAMING = ("problem", "method", "seed", "budget", "dimension")
@@ -49,26 +48,27 @@ class Rows:
     """The headings that we do not know."""
 
 
-def likeness(cells: Sequence[str], columns: Columns) -> tuple[bool, int]:
-    """How much a row looks like the header. Of several, it is the one that names most columns."""
-    known = columns.among(cells)
-    return "best_f" in known, len(known)
+class Layout(Protocol):
+    """The columns that a kind of table has."""
+
+    @property
+    def numeric(self) -> Sequence[str]: ...
+
+    def likeness(self, cells: Sequence[str]) -> tuple[bool, int]:
+        """Whether a row names a column of results, and how many columns it names in all."""
+
+    def places(self, headings: Sequence[str]) -> dict[str, int]:
+        """Where each known column stands. Raises `InputError` if one is lacking or in doubt."""
 
 
 def under_header(
-    place: str, header: Record, records: Iterable[Record], columns: Columns, delimiter: str = ""
+    place: str, header: Record, records: Iterable[Record], columns: Layout, delimiter: str = ""
 ) -> Rows:
     start, headings = header
     try:
         places = columns.places(headings)
     except InputError as error:
         raise Line(place, start, {}).error(str(error)) from None
-    if "best_f" not in places:
-        raise Line(place, start, {}).error(
-            'there is no header with a column "best_f". This line has '
-            f"{listing(filter(None, headings), most=20) or 'nothing'}. "
-            "--column best_f=NAME says which column holds the objective."
-        )
     top = Line(place, start, {name: headings[i] for name, i in places.items()}, headings)
     width = max(i for i, heading in enumerate(headings) if heading) + 1
     lines, fresh = [], True
@@ -94,6 +94,13 @@ def under_header(
 def as_seen(text: str) -> str:
     """The one spelling of all the texts that look like this one."""
     return unicodedata.normalize("NFC", text.translate(_AS_SEEN)).strip()
+
+
+def cleaned(row: Sequence[str]) -> list[str]:
+    """`clean` for each cell. Most rows are plain enough to need only their spaces taken off."""
+    whole = "".join(row)
+    is_plain = whole.isascii() and "'" not in whole and '"' not in whole
+    return [*map(str.strip if is_plain else clean, row)]
 
 
 def clean(cell: str) -> str:

@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
+from feasilab.problems.past.cells import FAILED, MISSING
 from feasilab.service.exchange.columns import NUMERIC
-from feasilab.service.exchange.csv_numbers import MISSING, is_number
+from feasilab.service.exchange.csv_numbers import is_number
 from feasilab.service.exchange.rows import Line, Rows
 from feasilab.service.words import counted, listing
 
@@ -38,13 +40,58 @@ def without_strays(rows: Rows, warnings: list[str]) -> Rows:
             skipped.setdefault("remarks", []).append(str(line.number))
         else:
             kept.append(line)
+    return _only(kept, "a run", rows, skipped, warnings)
+
+
+def only_evaluations(
+    rows: Rows, numeric: Sequence[str], naming: Sequence[str], warnings: list[str]
+) -> Rows:
+    """For a table of settings and values. A row with a figure under `naming` is never a stray."""
+
+    def has_figures(line: Line, names: Sequence[str]) -> bool:
+        return any(is_number(line.cells.get(name, "")) for name in names)
+
+    figures = [*naming, *numeric]
+    last = next((line.number for line in reversed(rows.lines) if has_figures(line, figures)), 0)
+    texts = [name for name in rows.header.cells if name not in figures]
+    kept: list[Line] = []
+    skipped: dict[str, list[str]] = {}
+    for line in rows.lines:
+        label = next(filter(None, line.whole))
+        # A choice may be called "max", and a note may say "best so far".
+        is_total = _is_label_of_totals(label) and label not in map(line.cells.get, texts)
+        if is_total and not has_figures(line, naming):
+            skipped.setdefault("totals", []).append(str(line.number))
+        elif not kept and line.number < last and _holds_only_units(line, figures):
+            skipped.setdefault("units", []).append(str(line.number))
+        elif line.number > last > 0 and sum(map(bool, line.whole)) == 1:
+            skipped.setdefault("remarks", []).append(str(line.number))
+        else:
+            kept.append(line)
+    return _only(kept, "an evaluation", rows, skipped, warnings)
+
+
+def _is_label_of_totals(text: str) -> bool:
+    return not text[-1].isdigit() and bool(_TOTAL.fullmatch(text))
+
+
+def _holds_only_units(line: Line, names: Sequence[str]) -> bool:
+    """A unit begins with no digit, unless it is "1" for none. "4.2 mm" is a misspelt value."""
+    cells = [line.cells.get(name, "") for name in names]
+    is_unit = [bool(re.match(r"[^\d.,+=-]|1/|-$|$", text)) for text in cells if text != "1"]
+    return all(is_unit) and any(text not in ("", "1", *FAILED) for text in cells)
+
+
+def _only(
+    kept: list[Line], what: str, rows: Rows, skipped: dict[str, list[str]], warnings: list[str]
+) -> Rows:
     for kind, numbers in skipped.items():
         warnings.append(
             f"{rows.header.place} {listing(numbers)}: skipped {counted(len(numbers), 'row')} of "
             f"{kind}."
         )
     if not kept:
-        raise rows.header.error("no row below the header is a run.")
+        raise rows.header.error(f"no row below the header is {what}.")
     return replace(rows, lines=kept)
 
 

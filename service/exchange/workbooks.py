@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from feasilab.problems.errors import InputError, unknown
-from feasilab.service.exchange.columns import Columns
+from feasilab.service.exchange.csv_rows import read_csv
 from feasilab.service.exchange.rows import (
     LINES_ABOVE_HEADER,
+    Layout,
     Record,
     Rows,
     clean,
-    likeness,
     under_header,
 )
 from feasilab.service.words import listing
@@ -33,26 +33,39 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def read_workbook(path: Path, columns: Columns, sheet: str | None) -> Rows:
+def read_table(
+    path: Path, columns: Layout, sheet: str | None = None, encoding: str | None = None
+) -> Rows:
+    """A workbook or a CSV file, whichever it is."""
+    if is_workbook(path):
+        if encoding is not None:
+            raise InputError(f"{path} is a workbook, so leave out --encoding.")
+        return read_workbook(path, columns, sheet)
+    if sheet is not None:
+        raise InputError(f"{path} is no workbook, so leave out --sheet.")
+    return read_csv(path, columns, encoding)
+
+
+def read_workbook(path: Path, columns: Layout, sheet: str | None) -> Rows:
     """The sheet that is named, or the only one that has a header."""
     sheets = _sheets(path)
     if sheet is not None and sheet not in sheets:
         raise InputError(f"{path}: {unknown('sheet', sheet, sheets)}")
     headers = {
-        name: max(records[:LINES_ABOVE_HEADER], key=lambda record: likeness(record[1], columns))
+        name: max(records[:LINES_ABOVE_HEADER], key=lambda record: columns.likeness(record[1]))
         for name, records in sheets.items()
         if records and sheet in (None, name)
     }
     if not headers:
         raise InputError(f"{path}: the sheet is empty.")
-    scores = {name: likeness(cells, columns) for name, (_, cells) in headers.items()}
+    scores = {name: columns.likeness(cells) for name, (_, cells) in headers.items()}
     if (
         len(tables := [name for name, (has_key, known) in scores.items() if has_key and known > 1])
         > 1
     ):
         raise InputError(
-            f"{path}: the sheets {listing(tables)} each hold results. Import them one by one, "
-            f'as with --sheet "{tables[0]}".'
+            f"{path}: the sheets {listing(tables)} each hold results. Save each as a file of "
+            f'its own, or where the command has that flag, name one: --sheet "{tables[0]}".'
         )
     name = max(scores, key=scores.__getitem__)
     below = (record for record in sheets[name] if record[0] > headers[name][0])

@@ -1,0 +1,160 @@
+"""Finds a problem's columns among the headings of a user's table."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from feasilab.problems.errors import InputError
+from feasilab.problems.problem import Problem
+
+OURS = "feasilab"
+"""The kind of a column that is none of the user's, such as the number of a trial."""
+_UNIT = re.compile(r"(?<=\S)(?:\s*\(.*\)|\s*\[.*\]|\s+/\s*\S+)$")
+_SHOWN = 20
+
+
+class Column(NamedTuple):
+    name: str
+    kind: str
+    """One of variable, output, objective, constraint and `OURS`."""
+    heading: str
+    """Its name or, if another column has that, its name and kind, as in "f (variable)"."""
+    alias: str = ""
+
+
+class Headings:
+    """The columns of a problem's evaluations, each known by its `Column.heading`.
+
+    Without outputs, the values are f and the hard constraints, as `export` writes them. `ours`
+    are further columns, which may be absent. With `partial`, any column may be.
+    """
+
+    def __init__(self, problem: Problem, ours: Sequence[str] = (), partial: bool = False) -> None:
+        self._columns: dict[str, Column] = {}
+        self._partial = partial
+        outputs = problem.evaluator.outputs
+        self.values = [self._add(name, "output") for name in outputs]
+        self.values = self.values or [self._add("f", "objective")]
+        self.variables = [self._add(name, "variable") for name in problem.variables]
+        counts, names = problem.constraint_counts, problem.constraint_names
+        self._is_open = not outputs and counts is None and names is None
+        """Whether only the table can tell how many constraints there are."""
+        self.inequalities = 0
+        if not outputs and not self._is_open:
+            counts = counts or _presumed_counts(problem)
+            self.inequalities, numbered = counts[0], _numbered(*counts)
+            pairs = zip(names or numbered, numbered, strict=True)
+            self.values += [self._add(name, "constraint", alias) for name, alias in pairs]
+        self.ours = {name: self._add(name, OURS) for name in ours}
+        texts = {self.variables[j] for j in problem.box.texts}
+        self._numeric = [each for each in self.variables if each not in texts]
+
+    @property
+    def numeric(self) -> list[str]:
+        return [*self._numeric, *self.values]
+
+    def likeness(self, cells: Sequence[str]) -> tuple[bool, int]:
+        """Whether a row names one of the values, and how many columns it names in all."""
+        found = self._candidates(cells)
+        return any(each in found for each in self.values), len(found)
+
+    def places(self, headings: Sequence[str]) -> dict[str, int]:
+        if self._is_open:
+            self._adopt_constraints(headings)
+        found = self._candidates(headings)
+        for name, own in found.items():
+            if len(own) > 1:
+                first, second = (headings[i] for i in own[:2])
+                raise InputError(f'both "{first}" and "{second}" could be {name}. Rename one.')
+        needed = [*self.variables, *self.values]
+        missing = [each for each in needed if each not in found]
+        if missing and not (self._partial and found):
+            raise InputError(
+                f"there is no column for {_some(missing)}. "
+                f"The headings are: {_some([each for each in headings if each]) or 'none'}."
+            )
+        return {name: own[0] for name, own in found.items()}
+
+    def _add(self, name: str, kind: str, alias: str = "") -> str:
+        is_taken = name in self._columns or (
+            kind == OURS and any(_loosely(each) == name for each in self._columns)
+        )
+        heading = f"{name} ({kind})" if is_taken else name
+        self._columns[heading] = Column(name, kind, heading, alias)
+        return heading
+
+    def _adopt_constraints(self, headings: Sequence[str]) -> None:
+        held = {_loosely(_without_unit(each)) for each in headings}
+        counts = [0, 0]
+        for k, letter in enumerate("gh"):
+            while f"{letter}{counts[k] + 1}" in held:
+                counts[k] += 1
+        taken = {each.casefold() for each in headings}
+        self.values += [
+            self._add(name, "constraint")
+            for name in _numbered(*counts)
+            if name not in self._columns or f"{name} (constraint)" in taken
+        ]
+        self.inequalities = sum(each.startswith("g") for each in self.values)
+        self._is_open = False
+
+    def _candidates(self, headings: Sequence[str]) -> dict[str, list[int]]:
+        """The closest spelling wins, so that d and D stay apart, and yet "Mass (kg)" is mass."""
+        found: dict[str, list[int]] = {}
+        free = {i: text for i, text in enumerate(headings) if text}
+        for of_column, of_heading in _SPELLINGS:
+            places: dict[str, list[int]] = {}
+            for i, text in free.items():
+                places.setdefault(of_heading(text), []).append(i)
+            spelt = {k: of_column(each) for k, each in self._columns.items() if k not in found}
+            claims = Counter(spelt.values())
+            for name, text in spelt.items():
+                if text and claims[text] == 1 and text in places:
+                    found[name] = places[text]
+                    for i in places[text]:
+                        del free[i]
+        return found
+
+
+def _without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading)
+
+
+@lru_cache(16384)
+def _loosely(text: str) -> str:
+    """Without case and spaces. The signs of a rule, which may be a constraint's name, count."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return re.sub(r"[\s_-]" if re.fullmatch(r"[\w\s-]*", text) else r"\s", "", text)
+
+
+_SPELLINGS: tuple[tuple[Callable[[Column], str], Callable[[str], str]], ...] = (
+    (lambda column: f"{column.name} ({column.kind})", str),
+    (lambda column: column.heading, str),
+    (lambda column: _loosely(f"{column.name} ({column.kind})"), _loosely),
+    (lambda column: column.heading, _without_unit),
+    (lambda column: _loosely(column.heading), _loosely),
+    (lambda column: _loosely(column.heading), lambda text: _loosely(_without_unit(text))),
+    (lambda column: column.alias, _loosely),
+)
+
+
+def _numbered(inequalities: int, equalities: int) -> list[str]:
+    return [f"g{j + 1}" for j in range(inequalities)] + [f"h{j + 1}" for j in range(equalities)]
+
+
+def _presumed_counts(problem: Problem) -> tuple[int, int]:
+    """Of named constraints that have not been called yet. Each equality is taken for one value."""
+    functions = getattr(problem._raw, "functions", (None,) * 4)[3]
+    equalities = len(functions) if isinstance(functions, list | tuple) else int(bool(functions))
+    equalities += int(problem._declared.equal.sum()) if problem._declared else 0
+    total = len(problem.constraint_names or ())
+    equalities = min(equalities, total)
+    return total - equalities, equalities
+
+
+def _some(names: Iterable[str]) -> str:
+    quoted = [f'"{name}"' for name in names]
+    return ", ".join(quoted[:_SHOWN]) + f" and {len(quoted) - _SHOWN} more" * (len(quoted) > _SHOWN)
