@@ -4,6 +4,8 @@ import re
 
 NOT_FINITE = "the objective or a constraint is NaN or infinite"
 EXITED = "the program exited with code"
+RAISED = "the function raised"
+RETURNED = "the function returned"
 OTHER_REASONS = "other reasons"
 """Stands for all the kinds that are too rare to be named."""
 

@@ -19,6 +19,7 @@ from feasilab.problems.evaluators.tolerances import Given, Tolerances
 from feasilab.problems.fingerprints import digest, outline
 from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.linear import Linear, Rows
+from feasilab.problems.models.identity import Identity
 from feasilab.problems.variables.box import (
     Bounds,
     Choices,
@@ -87,6 +88,10 @@ class Problem:
     find_linear: Callable[[], Linear] | None = None
     #: For a model with outputs, the objective and the constraints that read none, if any.
     _free_formulas: FreeFormulas | None = None
+    #: For a problem from a study file, what gives its model's identity.
+    _find_identity: Callable[[], Identity] | None = None
+    #: For a plugin's problem, a digest of the local modules that the plugin imports.
+    _imports = ""
 
     def __init__(
         self,
@@ -203,7 +208,32 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the definition, so that results of different ones are never pooled."""
-        return self.fingerprint_with(digest(outline(getattr(self._raw, "functions", None))))
+        return self.fingerprint_with(self._code)
+
+    @cached_property
+    def _code(self) -> str:
+        """A digest of its Python functions, and of all that they refer to."""
+        return digest(outline(getattr(self._raw, "functions", None)))
+
+    @cached_property
+    def _identity(self) -> Identity:
+        """Of its model. Problems that share it may learn from each other's evaluations."""
+        if self._find_identity:
+            return self._find_identity()
+        if self.is_built_in:
+            return built_in_identity(self.name, self.code_revision)
+        # Python functions take x by position, with a text as its index, so both orders count.
+        texts = [[j, self.box.choices[j]] for j in self.box.texts]
+        weights = sorted(self._weights.items())
+        parts = {
+            "the Python code": self._code if hasattr(self._raw, "functions") else self.fingerprint,
+            "a module that it imports": self._imports,
+            "the list of variables": [self.variables, texts],
+            "the list of linear constraints": [each.tolist() for each in self._declared or ()],
+            "the cost of soft constraints": [weights, bool(weights) and self.maximize],
+            "the revision": self.revision,
+        }
+        return Identity.of("Python", parts)
 
     def fingerprint_with(self, code: str) -> str:
         """The fingerprint, given a digest of the code that computes the values."""
@@ -381,6 +411,10 @@ class Problem:
         return PythonFunctions(
             self.name, evaluate, parts, vectorized, self._check_total, forgiving, self._declared
         )
+
+
+def built_in_identity(name: str, revision: int) -> Identity:
+    return Identity.of("built-in", {"the problem": name, "feasilab's revision of it": revision})
 
 
 def _positive(what: str, value: Any) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from feasilab.problems.commands.call import CANNOT_START
 from feasilab.problems.commands.last_words import LAST_WORDS
 from feasilab.problems.commands.outputs import ABSENT
-from feasilab.problems.failures import EXITED, NOT_FINITE, failure_kind
+from feasilab.problems.failures import EXITED, NOT_FINITE, RAISED, RETURNED, failure_kind
 
 # A run stops once its first points have all failed alike. A program that speaks of an output is
 # at least the right one, and may only have met bad designs, so it gets more. Both are our choice.
@@ -41,4 +41,4 @@ def advice(reason: str) -> str:
 def _cause(reason: str) -> str:
     """Without the program's own words, and without the digits of a value that was refused."""
     cause = reason.partition(LAST_WORDS)[0]
-    return failure_kind(cause) if cause.startswith("output") else cause
+    return failure_kind(cause) if cause.startswith(("output", RAISED, RETURNED)) else cause

@@ -22,14 +22,17 @@ class Copied:
     digest: str
     stamp: tuple[int, int]
 
+    def check_unchanged(self) -> None:
+        if (stamp := _stamp(self.source)) != self.stamp and _digest(self.source) != self.digest:
+            raise EvaluationError(
+                f"{self.source} has changed since the run was queued. Put it back and retry, "
+                "or queue the study again."
+            )
+        self.stamp = stamp
+
     def copy_to(self, folder: Path) -> None:
         try:
-            if (stamp := _stamp(self.source)) != self.stamp and _digest(self.source) != self.digest:
-                raise EvaluationError(
-                    f"{self.source} has changed since the run was queued. Put it back and retry, "
-                    "or queue the study again."
-                )
-            self.stamp = stamp
+            self.check_unchanged()
             shutil.copy(self.source, make_room(folder, self.target))
         except OSError as error:
             raise EvaluationError(f"cannot copy {self.source}: {error.strerror}.") from None

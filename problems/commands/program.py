@@ -19,11 +19,12 @@ from feasilab.problems.commands.last_words import LastWords
 from feasilab.problems.commands.outputs import ABSENT, Output, OutputReader, Outputs
 from feasilab.problems.commands.reach import VARIABLES_FILE, check_reach
 from feasilab.problems.commands.rounding import Rounding
-from feasilab.problems.commands.templates import Filling, Template, TemplateFile
+from feasilab.problems.commands.templates import Template, TemplateFile
 from feasilab.problems.errors import EvaluationError, Hopeless
 from feasilab.problems.evaluators.base import Evaluation, Traits
 from feasilab.problems.formulas.mathematics import Mathematics
-from feasilab.problems.models.base import ModelWithOutputs
+from feasilab.problems.models.base import ModelWithOutputs, filling
+from feasilab.problems.models.identity import Identity
 from feasilab.problems.variables.box import Box
 
 log = logging.getLogger(__name__)
@@ -40,18 +41,14 @@ class Recipe:
     exit_codes: Collection[int]
 
 
-def filling(box: Box, mathematics: Mathematics, x: Vector, terms: Sequence[str]) -> Filling:
-    """Whole variables as integers, since a program may not read 3.0 as one."""
-    values: dict[str, float | int | str] = {**box.named(x)}
-    for j in box.whole:
-        values[box.variables[j]] = round(x[j])
-    known = mathematics.terms(x, constants=True) if terms else {}
-    return values | {name: known[name] for name in terms}
-
-
 class Program(ModelWithOutputs):
     traits = Traits(
-        pointwise=True, costly=True, has_outputs=True, external=True, keeps_folders=True
+        pointwise=True,
+        costly=True,
+        has_outputs=True,
+        external=True,
+        needs_trust=True,
+        keeps_folders=True,
     )
 
     def __init__(self, name: str, recipe: Recipe, mathematics: Mathematics, box: Box) -> None:
@@ -77,6 +74,10 @@ class Program(ModelWithOutputs):
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_folders": Folders(), "_guards": set(), "_is_far_away": True}
+
+    def identity_of_terms(self) -> Identity:
+        """Of the named terms that have a place in the command or in a template."""
+        return self._mathematics.identity_of_terms(self._terms)
 
     def check_ready(self) -> None:
         for doubt in self._doubts:

@@ -3,7 +3,6 @@
 import hashlib
 import os
 import re
-import shlex
 from collections.abc import Container
 from pathlib import Path
 from typing import Any
@@ -11,17 +10,20 @@ from typing import Any
 from feasilab.problems.commands.inputs import Copied, copies, inside
 from feasilab.problems.commands.outputs import Output
 from feasilab.problems.commands.patterns import Pattern
-from feasilab.problems.commands.program import Program, Recipe, filling
+from feasilab.problems.commands.program import Program, Recipe
 from feasilab.problems.commands.templates import Filling, Template, TemplateFile
 from feasilab.problems.errors import InputError
 from feasilab.problems.fingerprints import digest
-from feasilab.problems.formulas.definition import KEYS, build
+from feasilab.problems.formulas.definition import build
 from feasilab.problems.formulas.mathematics import Mathematics
 from feasilab.problems.keys import at, checked_table, field, of_kind
+from feasilab.problems.models.base import filling
+from feasilab.problems.models.identity import Identity
+from feasilab.problems.models.table import MODEL_KEYS, identify, listed
 from feasilab.problems.problem import Problem
 from feasilab.problems.variables.box import Box, finite
 
-OWN_KEYS = ("command", "templates", "files", "outputs", "timeout", "exit_codes")
+OWN_KEYS = ("command", "templates", "files", "timeout", "exit_codes")
 REVISION = 3
 """Of every problem that runs a program. It rises when numbers are read or written otherwise."""
 _SHELLS = ("sh", "bash", "dash", "zsh", "ksh", "csh", "tcsh", "fish")
@@ -44,7 +46,7 @@ def command_of(table: dict[str, Any]) -> list[str]:
 
 def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     """Paths are relative to `base`. Templates are read now, and nothing is run."""
-    table = checked_table(given, (*KEYS, *OWN_KEYS))
+    table = checked_table(given, (*MODEL_KEYS, *OWN_KEYS))
     command = command_of(table)
     with at("outputs"):
         outputs = _outputs(table.get("outputs"))
@@ -55,7 +57,7 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     with at("exit_codes"):
         exit_codes = _exit_codes(table.get("exit_codes", 0))
     templates = {}
-    for k, each in enumerate(_names(table, "templates")):
+    for k, each in enumerate(listed(table, "templates")):
         with at("templates", k):
             templates[inside(each)] = k, *_read(base / Path(each).expanduser())
     files = _files(table, command, base, {*templates, *(each.file for each in outputs.values())})
@@ -65,6 +67,8 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
         elif "/" in command[0]:
             command[0] = str(base / Path(command[0]).expanduser())
 
+    programs: list[Program] = []
+
     def around(mathematics: Mathematics, box: Box) -> Program:
         examples = filling(box, mathematics, box.middle(), mathematics.known_beforehand())
         filled = {}
@@ -73,7 +77,8 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
                 filled[target] = TemplateFile(data, examples), mode
         arguments = _arguments(command, examples)
         recipe = Recipe(arguments, filled, [*files.values()], outputs, timeout, exit_codes)
-        return Program(name, recipe, mathematics, box)
+        programs.append(Program(name, recipe, mathematics, box))
+        return programs[0]
 
     problem = build(name, table, list(outputs), around)
     contents = {target: hashlib.sha256(each[1]).hexdigest() for target, each in templates.items()}
@@ -89,30 +94,34 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     parts += [["no unit", key] for key, each in outputs.items() if not each.has_unit]
     problem.fingerprint = digest([problem.fingerprint, *parts])
     problem.code_revision = REVISION
-    problem._outline = (problem._outline or {}) | _outline(table, contents, templates)
+    inputs = {"the command": table["command"], **_by_role(table, contents, templates)}
+    problem._outline = (problem._outline or {}) | _outline(table, inputs)
+    reading: dict[str, Any] = {
+        f'the output "{key}"': [each.file, each.pattern and each.pattern.identity, each.has_unit]
+        for key, each in outputs.items()
+    }
+    reading["feasilab's way to read and write numbers"] = REVISION
+    lenient = Identity({}, leniencies=tuple(f"exit code {code}" for code in exit_codes))
+    identify(problem, table, "program", inputs | reading, programs[0].identity_of_terms() | lenient)
     return problem
 
 
-def _outline(
+def _by_role(
     table: dict[str, Any], contents: dict[str, str], templates: Container[str]
-) -> dict[str, Any]:
-    """What is stored to say later what changed. It has no text of a file or of the command."""
-    texts = {"the command": table["command"], "the way to read the outputs": table["outputs"]}
-    words = {inside(word): k for k, word in enumerate(command_of(table), 1)}
+) -> dict[str, str]:
+    """Each file's digest, under a name that gives away no word of the command."""
+    words, found = {inside(word): k for k, word in enumerate(command_of(table), 1)}, {}
     for target, content in contents.items():
         name = f"that is word {words[target]} of the command" if target in words else f'"{target}"'
-        texts[f"the {'template' if target in templates else 'file'} {name}"] = content
+        found[f"the {'template' if target in templates else 'file'} {name}"] = content
+    return found
+
+
+def _outline(table: dict[str, Any], inputs: dict[str, Any]) -> dict[str, Any]:
+    """What is stored to say later what changed. It has no text of a file or of the command."""
+    texts = inputs | {"the way to read the outputs": table["outputs"]}
     stated = {key: value for key, value in table.items() if key in ("timeout", "exit_codes")}
     return {"digests": {what: digest(text) for what, text in texts.items()}, **stated}
-
-
-def _names(table: dict[str, Any], key: str) -> list[str]:
-    with at(key):
-        given = table.get(key, [])
-        return [
-            of_kind(each, str)
-            for each in ([given] if isinstance(given, str) else of_kind(given, list))
-        ]
 
 
 def _read(file: Path) -> tuple[bytes, int]:
@@ -130,7 +139,7 @@ def _files(
     Templates and outputs are never copied: last time's result must not pass for this time's.
     """
     found: dict[str, Copied] = {}
-    for k, name in enumerate(_names(table, "files")):
+    for k, name in enumerate(listed(table, "files")):
         with at("files", k):
             for each in copies(base, name):
                 if found.setdefault(each.target, each).source != each.source:
@@ -184,7 +193,3 @@ def _arguments(command: list[str], examples: Filling) -> list[Template]:
                     'as in ["sh", "-c", "sim \\"$1\\"", "sh", "{{x}}"], or use a template.'
                 )
     return arguments
-
-
-def shown(table: dict[str, Any]) -> str:
-    return shlex.join(command_of(table))

@@ -58,7 +58,9 @@ class Traits:
     has_outputs: bool = False
     """It gives named outputs, from which formulas compute the objective and the constraints."""
     external: bool = False
-    """A call starts a command, which an operator must trust, and for which a thread can wait."""
+    """A call starts a command, for which a thread can wait."""
+    needs_trust: bool = False
+    """A study file names its code, so a worker runs it only if its operator names that file."""
     keeps_folders: bool = False
     """A call leaves a folder, until `Evaluator.tidy` keeps or removes it."""
 

@@ -43,8 +43,9 @@ def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
 
     The text is parsed against a whitelist and never executed.
     """
-    if isinstance(definition, Mapping) and "command" in definition:
-        raise InputError("a problem that runs a command comes only from a trusted study file.")
+    for key in ("command", "function"):
+        if isinstance(definition, Mapping) and key in definition:
+            raise InputError(f"a problem that runs a {key} comes only from a trusted study file.")
     if isinstance(definition, Mapping) and definition.keys() & {"outputs", "templates"}:
         raise InputError('name the program too, as in: command = ["ngspice", "-b", "amp.cir"]')
     return build(name, checked_table(definition, KEYS))
@@ -113,6 +114,7 @@ def build(
         problem._outline = formulas | {"outputs": list(outputs)}
     else:
         problem.definition = stated
+        problem._find_identity = partial(mathematics.identity, problem.maximize)
     code = [problem.variables, *mathematics.digest]
     if outputs and (columns := mathematics.free_columns())[0].any():
         values = partial(_without_outputs, problem.evaluator)

@@ -1,7 +1,7 @@
 """From parsed formulas to what computes them, with grids and small equalities taken care of."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,9 +14,11 @@ from feasilab.problems.formulas.affine import affine
 from feasilab.problems.formulas.close_calls import CloseCall, Decided
 from feasilab.problems.formulas.compiler import evaluator, step_values
 from feasilab.problems.formulas.formula import Formula
+from feasilab.problems.formulas.meaning import meaning
 from feasilab.problems.formulas.rounding import Careful
 from feasilab.problems.formulas.sizes import size_of
 from feasilab.problems.linear import Linear
+from feasilab.problems.models.identity import Identity, named_parts
 from feasilab.problems.variables.box import Box
 
 SAMPLES = 64
@@ -49,6 +51,7 @@ class Mathematics:
         """`constraints` holds the inequalities first."""
         self._box, self._outputs = box, outputs
         self._plain, self._constraints, self._objective = plain, constraints, objective
+        self._plain_named = named
         careful = Careful(plain, _on_grids(box))
         self._formula = formula = careful.formula
         self._named = {name: careful.terms[term] for name, term in named.items()}
@@ -66,6 +69,7 @@ class Mathematics:
             for j, each in numbered
             if each.is_strict and careful.is_on_grids(each.term) and not each.weight
         }
+        self._strict = set(strict)
         if close or strict:
             self.evaluator = Decided(self.evaluator, close, strict)
         sizes = [
@@ -85,6 +89,22 @@ class Mathematics:
         before = plain.digest([objective, *(each.term for each in constraints)])
         self.is_revised = self.has_sizes or self.digest[1:] != [before]
         """Whether results differ from those of plain floats under one tolerance."""
+
+    def identity(self, maximize: bool) -> Identity:
+        """Of formulas that read no output, and so are their own model."""
+        # The sense decides whether the cost of a soft constraint is added to f or taken from it.
+        sense = maximize and any(each.weight for each in self._constraints)
+        terms: dict[str, tuple[int, object]] = {"the objective": (self._objective, sense)}
+        for j, each in enumerate(self._constraints):
+            more = [each.is_equality, j in self._strict, each.weight]
+            terms[f"constraint {j + 1}"] = each.term, more
+        variables = Identity.of("formulas", named_parts(self._box))
+        return variables | meaning(self._plain, self._box, terms)
+
+    def identity_of_terms(self, names: Iterable[str]) -> Identity:
+        """The parts that these named terms add to the identity of a model that is given them."""
+        terms = {f'the term "{name}"': (self._plain_named[name], None) for name in names}
+        return meaning(self._plain, self._box, terms)
 
     def linear(self) -> Linear:
         """The hard constraints that are linear in the variables, and read no output."""

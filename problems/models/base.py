@@ -1,7 +1,7 @@
 """What every model with named outputs shares, whatever gives those outputs."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,17 @@ from feasilab.problems.evaluators.base import Evaluation, Evaluator, Values, sta
 from feasilab.problems.failures import NOT_FINITE
 from feasilab.problems.formulas.mathematics import Mathematics
 from feasilab.problems.variables.box import Box
+
+
+def filling(
+    box: Box, mathematics: Mathematics, x: Vector, terms: Sequence[str] = ()
+) -> dict[str, float | int | str]:
+    """What a model is given. Whole variables are integers, since it may not read 3.0 as one."""
+    values: dict[str, float | int | str] = {**box.named(x)}
+    for j in box.whole:
+        values[box.variables[j]] = round(x[j])
+    known = mathematics.terms(x, constants=True) if terms else {}
+    return values | {name: known[name] for name in terms}
 
 
 class ModelWithOutputs(Evaluator):

@@ -121,7 +121,7 @@ class LabCore:
             from feasilab.service.studies.study_file import read_study_file
 
             in_file = read_study_file(Path(file), request.trust)
-            if any(each.evaluator.traits.external for each in in_file.definitions.values()):
+            if any(each.evaluator.traits.needs_trust for each in in_file.definitions.values()):
                 self.load(file)  # so that this lab's own workers may run its commands
             request = overridden(in_file, request)
         name, priority, earlier = request.name(), request.urgency(), None

@@ -1,18 +1,13 @@
 """Plugins: Python files and entry points whose top-level problems and methods get names."""
 
-import hashlib
-import importlib
 import inspect
 import logging
 import re
 import sys
-import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,6 +15,7 @@ from typing import Any
 from feasilab.problems.catalogue import register_problem, unregister_problem
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.plugins.command_files import read_command_problems
+from feasilab.service.plugins.modules import forget_modules, import_file, running
 from feasilab.service.plugins.sources import MAX_SOURCE_BYTES, Sources
 from feasilab.service.text_files import read_text
 
@@ -39,9 +35,6 @@ _entries: dict[str, _Entry] = {}
 """By "KIND:NAME"."""
 _loaded: dict[Path, str] = {}
 """The digest of each plugin file, as it was registered."""
-_imported: dict[str, tuple[Path, str]] = {}
-"""By module name, the file and the digest that the module in `sys.modules` was made from."""
-_added_folders: set[str] = set()
 
 
 def load_plugins(files: Sequence[str | Path] = ()) -> None:
@@ -71,12 +64,8 @@ def unload_plugins() -> None:
     """Forget every plugin, as if the process had just started."""
     for key in list(_entries):
         _unregister(key)
-    for name in _imported:
-        sys.modules.pop(name, None)
-    sys.path[:] = [folder for folder in sys.path if folder not in _added_folders]
-    _added_folders.clear()
+    forget_modules()
     _loaded.clear()
-    _imported.clear()
     _load_entry_points.cache_clear()
 
 
@@ -92,7 +81,7 @@ def _load_entry_points() -> None:
 
 def _load_entry_point(point: metadata.EntryPoint) -> None:
     origin = f'entry point "{point.name}"'
-    with _running(origin, []):
+    with running(origin, []):
         target = point.load()
     module = sys.modules[point.module]
     file = Path(module.__file__ or "")
@@ -101,7 +90,8 @@ def _load_entry_point(point: metadata.EntryPoint) -> None:
         version = Sources(file.parents[depth], point.module.partition(".")[0]).digest(file)
     else:
         version = point.dist.version if point.dist else ""
-    _register(_top_level(target) if isinstance(target, ModuleType) else [target], origin, version)
+    values = _top_level(target) if isinstance(target, ModuleType) else [target]
+    _register(values, origin, version, imports=version)
 
 
 def _load_file(given: Path) -> None:
@@ -111,13 +101,14 @@ def _load_file(given: Path) -> None:
     if file.suffix.lower() != ".py" and _is_study_file(file):
         # Its templates may have changed even if it has not, so it is always read again.
         if problems := read_command_problems(given):
-            _register(problems, str(file), "")
+            _register(problems, str(file), "", "")
         return
     sources = Sources(file.parent)
     version = sources.digest(file)
     if _loaded.get(file) != version:
         _loaded.pop(file, None)
-        _register(_top_level(_import(file, sources)), str(file), version)
+        imports = sources.digest_of(sources.used_by(file)[1:])
+        _register(_top_level(import_file(file, sources)), str(file), version, imports)
         _loaded[file] = version
 
 
@@ -128,83 +119,15 @@ def _is_study_file(file: Path) -> bool:
     )
 
 
-def _import(file: Path, sources: Sources) -> ModuleType:
-    folder = str(file.parent)
-    if folder not in sys.path:
-        # At the end, so that a user's random.py or select.py hides nothing that we need.
-        sys.path.append(folder)
-        _added_folders.add(folder)
-    importlib.invalidate_caches()
-
-    name = file.stem
-    if not _is_found_at(name, file):
-        name = f"feasilab_plugin_{hashlib.sha256(bytes(file)).hexdigest()[:12]}"
-    _drop_if_stale(name, file, sources)
-    for helper in sources.used_by(file)[1:]:
-        helper_name = sources.module_name(helper)
-        if _is_found_at(helper_name, helper):
-            _drop_if_stale(helper_name, helper, sources)
-        elif helper_name in _imported:
-            raise InputError(
-                f"{file} imports {helper}, but another plugin has already imported "
-                f"{_imported[helper_name][0]} under the same name. Rename one of them."
-            )
-
-    if name not in sys.modules:
-        module = sys.modules[name] = ModuleType(name)
-        module.__file__ = str(file)
-        try:
-            with _running(str(file), sources.used_by(file)):
-                exec(compile(sources.text(file), file, "exec", dont_inherit=True), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
-
-
-def _is_found_at(name: str, file: Path) -> bool:
-    """Whether `import name` would give this file."""
-    if name in sys.modules:
-        origin = getattr(sys.modules[name], "__file__", None)
-    elif "." in name:  # looking for it would run its package
-        return file.stem != name  # a file such as a.b.py has no importable name
-    else:
-        origin = getattr(find_spec(name), "origin", None)
-    return origin is not None and Path(origin).resolve() == file.resolve()
-
-
-def _drop_if_stale(name: str, file: Path, sources: Sources) -> None:
-    """Old code must never run under the digest of new code."""
-    current = (file, sources.digest(file))
-    if _imported.get(name) != current:
-        sys.modules.pop(name, None)
-        _imported[name] = current
-
-
-@contextmanager
-def _running(origin: str, files: list[Path]) -> Iterator[None]:
-    """Run a plugin's top level. What it prints stays out of our tables."""
-    # Bytecode is checked only by the size and the second of its source, so a quick edit is missed.
-    wrote_none, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if Path(frame.filename) in files]
-        place = f"{own[-1].filename}, line {own[-1].lineno}" if own else origin
-        cause = error if isinstance(error, FeasilabError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{place}: {cause}") from error
-    finally:
-        sys.dont_write_bytecode = wrote_none
-
-
 def _top_level(module: ModuleType) -> list[Any]:
     return [value for name, value in vars(module).items() if not name.startswith("_")]
 
 
-def _register(values: Iterable[Any], origin: str, version: str) -> None:
-    """Register a plugin's entries, all or none, in place of those of its earlier version."""
+def _register(values: Iterable[Any], origin: str, version: str, imports: str) -> None:
+    """Register a plugin's entries, all or none, in place of those of its earlier version.
+
+    `imports` is a digest of the modules that it imports, at its top or inside a function.
+    """
     from feasilab.algorithms import register
 
     found = _find_entries(values, origin)
@@ -218,8 +141,9 @@ def _register(values: Iterable[Any], origin: str, version: str) -> None:
             own_version = version
             if key.startswith("problem:"):
                 register_problem(value)
-                if value.definition is None and not value.evaluator.traits.external:
-                    value.fingerprint = value.fingerprint_with(version)
+                if value.definition is None and not value.evaluator.traits.has_outputs:
+                    value.fingerprint, value._imports = value.fingerprint_with(version), imports
+                    vars(value).pop("_identity", None)
                 own_version = value.fingerprint
             else:
                 register(value)

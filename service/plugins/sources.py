@@ -40,7 +40,10 @@ class Sources:
         return [file, *sorted(found - {file})]
 
     def digest(self, file: Path) -> str:
-        texts = (self.text(each).rstrip() for each in self.used_by(file))
+        return self.digest_of(self.used_by(file))
+
+    def digest_of(self, files: list[Path]) -> str:
+        texts = (self.text(each).rstrip() for each in files)
         return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]
 
     def module_name(self, file: Path) -> str:

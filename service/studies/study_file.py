@@ -8,7 +8,12 @@ from typing import TYPE_CHECKING, Any
 from feasilab.problems.catalogue import check_name_is_free
 from feasilab.problems.errors import InputError
 from feasilab.problems.keys import KeyedError, at, checked_table, key_path, of_kind
-from feasilab.service.plugins.command_files import command_problem, command_tables
+from feasilab.service.plugins.command_files import (
+    command_problem,
+    command_tables,
+    needs_trust,
+    what_it_runs,
+)
 from feasilab.service.studies.options import options_of
 from feasilab.service.studies.request import StudyOptions, StudyRequest
 from feasilab.service.toml.text import Document, read_toml
@@ -40,7 +45,7 @@ _MISTAKES = {
 def read_study_file(path: str | Path, trust: bool = False) -> StudyRequest:
     """The study that a file asks for. Names and settings are checked later, by `plan`.
 
-    A file that names a command is read only with `trust`.
+    A file that names a command or a function is read only with `trust`.
     """
     if Path(path).suffix.lower() == ".py":
         raise InputError(f"{path}: a study file is TOML. For Python, write --plugin {path}")
@@ -58,11 +63,9 @@ def read_study_file(path: str | Path, trust: bool = False) -> StudyRequest:
 def _refuse_commands(document: Document) -> None:
     lines = []
     for name, table in command_tables(document).items():
-        from feasilab.problems.commands.table import shown
-
         with at("problem", name):
-            command = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown(table))
-        lines.append(f"  {command}")
+            shown = what_it_runs(table)
+        lines.append("  " + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown))
     if lines:
         raise InputError(
             f"{document.file} would run this on your machine:\n" + "\n".join(lines) + "\n"
@@ -142,7 +145,7 @@ def _problem(document: Document, name: str, table: dict[str, Any]) -> "Problem":
         check_name_is_free(name)
         _check_nothing_strayed(table)
         return (
-            command_problem(document, name) if "command" in table else from_definition(name, table)
+            command_problem(document, name) if needs_trust(table) else from_definition(name, table)
         )
 
 

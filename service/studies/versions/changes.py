@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
+from feasilab.problems.models.identity import digest_changes
 from feasilab.service.studies.specs import Spec
 from feasilab.service.studies.versions.digests import plugins_of, preset_settings
 from feasilab.service.studies.versions.outlines import Outline
@@ -28,7 +29,7 @@ def problem_changes(old: Spec, new: Spec, was: Outline | None, now: Outline | No
             "its definition, its code or its files changed (an older release kept no detail)",
         ]
     edits = _edits(_statements(was), _statements(now)) + _rule_edits(_rules(was), _rules(now))
-    edits += _file_edits(was.get("digests", {}), now.get("digests", {}))
+    edits += digest_changes(was.get("digests", {}), now.get("digests", {}))
     if was.get("is_python") or now.get("is_python"):
         edits.append("its Python code changed")
     return edits + found or ["the order of its parts changed, or the way that feasilab reads it"]
@@ -125,14 +126,6 @@ def _rule_edits(was: list[str], now: list[str]) -> list[str]:
                 heirs[rule] = alike[0]
                 new.remove(alike[0])
     return [_edit(rule, heirs.get(rule)) for rule in gone] + [_edit(None, rule) for rule in new]
-
-
-def _file_edits(was: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
-    return [
-        f"{name} {'was added' if name not in was else 'changed' if name in now else 'was removed'}"
-        for name in {**was, **now}
-        if was.get(name) != now.get(name)
-    ]
 
 
 def _edit(was: str | None, now: str | None) -> str:
