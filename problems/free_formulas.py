@@ -24,4 +24,4 @@ class FreeFormulas:
         return np.where(np.isnan(g), np.inf, np.maximum(g, 0))
 
     def passes(self, points: Matrix) -> Mask:
-        return ~self.breaches(points).any(axis=1)
+        return np.count_nonzero(self.breaches(points), axis=1) == 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from feasilab.algorithms.interface.space import Space
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.linear import Linear
 
 
@@ -62,6 +62,26 @@ class Coordinates:
             x[:, j] = np.abs(x[:, j, None] - options).argmin(axis=1)
         return self.space.snap(self.space.confine(x))
 
+    def smooth_points(self, x: Matrix) -> Matrix:
+        """`points`, with no rounding to steps, to choices of numbers or to digits."""
+        points = x.copy()
+        for j in self._box.log:
+            points[:, j] = np.exp(x[:, j])
+        for j, options in self._choices.items():
+            places = x[:, j].round() if j in self._box.texts else x[:, j]
+            points[:, j] = _through(np.arange(len(options)), options, places)
+        return points
+
+    def smooth_rows(self, points: Matrix) -> Matrix:
+        """The inverse of `smooth_points`, also outside the box. NaN where there is no logarithm."""
+        x = np.array(points, np.float64)
+        for j in self._box.log:
+            x[:, j] = np.log(np.where(x[:, j] > 0, x[:, j], np.nan))
+        for j, options in self._choices.items():
+            order = np.argsort(options)
+            x[:, j] = _through(options[order], order, x[:, j])
+        return x
+
     @cached_property
     def _choices(self) -> dict[int, Vector]:
         box, found = self._box, {}
@@ -70,6 +90,14 @@ class Coordinates:
             if j in box.texts:
                 np.random.default_rng([self._seed, j]).shuffle(found[j])
         return found
+
+
+def _through(x: Vector | Indices, y: Vector | Indices, at: Vector) -> Vector:
+    """The broken line through rising x and their y, which goes straight on at both ends."""
+    if len(x) == 1:
+        return y[0] + (at - x[0])
+    k = np.clip(np.searchsorted(x, at, side="right") - 1, 0, len(x) - 2)
+    return y[k] + (at - x[k]) / (x[k + 1] - x[k]) * (y[k + 1] - y[k])
 
 
 def space_of(problem: Problem, starts: int | None = None) -> Space:

@@ -43,7 +43,9 @@ class Judge:
 
     def _tolerances(self, points: Matrix, batch: Batch) -> Matrix:
         model = self._problem.evaluator
-        if model.traits.has_outputs:
+        if batch.outputs is not None:
+            points = np.hstack([points, batch.outputs])
+        elif model.traits.has_outputs:
             missing = np.full(len(model.outputs), np.nan)
             found = [e.outputs if len(e.outputs) else missing for e in batch.evaluations or ()]
             points = np.hstack([points, np.reshape(found, (len(points), len(missing)))])

@@ -14,6 +14,7 @@ from feasilab.algorithms.evaluation.in_order import InOrderStage
 from feasilab.algorithms.evaluation.journal import Journal, JournalStage, Kind
 from feasilab.algorithms.evaluation.notice import NoticeStage
 from feasilab.algorithms.evaluation.parallel import ParallelStage
+from feasilab.algorithms.evaluation.probed import ProbedStage
 from feasilab.algorithms.evaluation.replay import ReplayLog
 from feasilab.algorithms.evaluation.serial import SerialStage
 from feasilab.algorithms.evaluation.stage import Batch, Stage
@@ -37,7 +38,9 @@ class ExecutionOptions:
 class Line:
     """Evaluations and probes each have a line. With no stage on it, the model gets whole arrays."""
 
-    def __init__(self, problem: Problem, options: ExecutionOptions, may_end_early: bool) -> None:
+    def __init__(
+        self, problem: Problem, options: ExecutionOptions, may_end_early: bool, spares_calls: bool
+    ) -> None:
         """`may_end_early` says that the run may end at any point, before its budget."""
         self._model, self._dimension = problem.evaluator, problem.dimension
         traits, journal = self._model.traits, options.journal
@@ -47,13 +50,15 @@ class Line:
         self._executor = ModelExecutor(self._model, options.parallel) if is_parallel else None
         self._is_one_by_one = traits.pointwise and may_end_early
         may_fail = traits.costly or problem.on_error != "raise"
-        self._needs_stages = is_parallel or self._is_one_by_one or may_fail
+        self._needs_stages = is_parallel or self._is_one_by_one or may_fail or traits.has_outputs
         """Whether there is a reason for stages, other than a journal."""
         self.is_empty = not (self._needs_stages or journal)
         self.counts = self._model.counts if traits.has_outputs else None
         """The numbers of constraints, once a point that passed the stages has shown them."""
         self._journals: dict[Kind, JournalStage] = {}
         self._watches: dict[Kind, FailureWatchStage] = {}
+        self._probed: dict[bytes, Evaluation] | None
+        self._probed = {} if traits.has_outputs and spares_calls else None
         kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
         self._first = {kind: self._join(kind, journal, options) for kind in kinds}
 
@@ -63,10 +68,12 @@ class Line:
         stage: Stage = SerialStage(self._model, with_objective, options.clock)
         if self._executor:
             stage = ParallelStage(self._executor, with_objective)
+        if self._probed is not None:
+            stage = ProbedStage(stage, self._probed, adds=kind == "probe")
         if journal:
             stage = JournalStage(stage, journal, kind, self._dimension, options.clock)
             self._journals[kind] = stage
-        if journal or self._executor:
+        if journal or self._executor or self._probed is not None:
             stage = InOrderStage(stage)
         if options.on_answer and (journal or self._model.traits.costly):
             stage = NoticeStage(stage, partial(options.on_answer, kind))

@@ -36,3 +36,5 @@ class Batch(NamedTuple):
     h: Matrix
     evaluations: Sequence[Evaluation] | None = None
     """The same, point by point, with outputs and failures. None if no stage needed them so."""
+    outputs: Matrix | None = None
+    """The model's outputs, for a batch that has no `evaluations`."""

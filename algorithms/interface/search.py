@@ -1,11 +1,13 @@
 """What an engine and a handler see of a run, and of each other."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import ClassVar, Protocol
 
 import numpy as np
 
 from feasilab.algorithms.interface.compiled import EVALUATIONS, CompiledLoop, DirectProbe
+from feasilab.algorithms.interface.knowledge import Formulas, Guides
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.kernels.draws import new_state
@@ -28,6 +30,8 @@ class _Gate(Protocol):
     budget: int
     tolerance: float
     space: Space
+    formulas: Formulas | None
+    spares_calls: bool
 
     @property
     def tracker(self) -> _Counts: ...
@@ -37,6 +41,8 @@ class _Gate(Protocol):
     def constraint_counts(self) -> tuple[int, int]: ...
     def place_starts(self, x: Matrix) -> None: ...
     def feasible_start(self) -> Vector | None: ...
+    def redraw_screened(self, x: Matrix, draw: Callable[[int], Matrix]) -> None: ...
+    def guides(self) -> Guides | None: ...
     def direct_probe(self) -> DirectProbe | None: ...
     def begin_loop(self, size: int) -> CompiledLoop | None: ...
     def end_loop(self, loop: CompiledLoop, last: Population) -> None: ...
@@ -110,11 +116,15 @@ class Search:
         return self._gate.constraint_counts()
 
     def sample(self, count: int) -> Matrix:
-        """Random points of `space` to start from. The user's own starts lead the first call."""
+        """Random points of `space` to start from. The user's own starts lead the first call.
+
+        So do the best past evaluations. Points that would be screened are drawn again.
+        """
         x, box = self.handler.sample(count), self.problem_space
-        if box.starts:
+        if box.starts or self._gate.formulas:
             own = (each[: box.dimension] for each in (self.space.lower, self.space.upper))
             if np.array_equal([*own], [box.lower, box.upper]):
+                self._gate.redraw_screened(x, self.handler.sample)
                 self._gate.place_starts(x)
         return x
 
@@ -125,9 +135,9 @@ class Search:
         """
         if not self._mapped:
             return self._gate.evaluate(x)
-        x = self.space.confine(
-            x[: self.budget - self._counts.evaluations + self.problem_space.starts]
-        )
+        if not self._gate.spares_calls:  # then rows beyond the budget need not be mapped
+            x = x[: self.budget - self._counts.evaluations + self.problem_space.starts]
+        x = self.space.confine(x)
         population = self._gate.evaluate(self.handler.express(x))
         population.x = x
         return population
@@ -208,6 +218,14 @@ class Search:
     def _direct_probe(self) -> DirectProbe | None:
         """`probe` for compiled code, if the problem allows it."""
         return self._gate.direct_probe()
+
+    def _formulas(self) -> Formulas | None:
+        """What the problem can compute with no call. None for an engine with its own space."""
+        return None if self._mapped else self._gate.formulas
+
+    def _guides(self) -> Guides | None:
+        """The past evaluations, if there are any. None for an engine with its own space."""
+        return None if self._mapped else self._gate.guides()
 
     def _has_broken(self, population: Population) -> bool:
         return self._counts.broken > 0 and bool(population.violation.max(initial=0) == np.inf)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from feasilab.algorithms.interface.point_store import PointStore, keys_of
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import RunOver, Search
 from feasilab.problems.arrays import Matrix
@@ -23,14 +24,13 @@ class CachedSearch(Search):
 
     def __init__(self, search: Search) -> None:
         self._plain = search
-        self._rows: dict[bytes, int] = {}
-        self._store: Population | None = None
+        self._store = PointStore()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._plain, name)
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self._store)
 
     @property
     def rng(self) -> np.random.Generator:
@@ -39,25 +39,20 @@ class CachedSearch(Search):
     @property
     def seen(self) -> Population:
         """A view of the distinct points so far, oldest first."""
-        assert self._store is not None
-        store, rows = self._store, slice(len(self))
-        values = store.objective[rows], store.violation[rows], store.g[rows], store.h[rows]
-        return Population(store.x[rows], *values, store.tolerance)
+        return self._store.points
 
     def knows(self, x: Matrix) -> list[bool]:
-        return [key in self._rows for key in _keys(self.space.snap(self.space.confine(x)))]
+        return [key in self._store for key in keys_of(self.space.snap(self.space.confine(x)))]
 
     def evaluate(self, x: Matrix) -> Population:
         x = self.space.confine(x)
-        if self._store is not None and len(self) > 4 * len(x):
-            self._make_room(self._store)
+        if len(self) > 4 * len(x):
+            self._make_room()
         snapped = self.space.snap(x)
-        keys = _keys(snapped)
-        new = {key: row for row, key in enumerate(keys) if key not in self._rows}
-        if new:
-            self._keep(list(new), self._plain.evaluate(snapped[list(new.values())]))
-        assert self._store is not None
-        points = self._store.take(np.array([self._rows[key] for key in keys]))
+        keys = keys_of(snapped)
+        if new := self._store.new_rows(keys):
+            self._store.add(list(new), self._plain.evaluate(snapped[list(new.values())]))
+        points = self._store.take(keys)
         points.x = x
         return points
 
@@ -82,21 +77,8 @@ class CachedSearch(Search):
         counts = [int(each + 1e-9) + 1 for each in space.width[stepped] / space.steps[stepped]]
         return math.prod([*counts, *(grid.last + 1 for grid in space.log_grids.values())])
 
-    def _make_room(self, store: Population) -> None:
-        if len(self) * (store.x.shape[1] + store.g.shape[1] + store.h.shape[1]) > MOST_NUMBERS:
-            self._store = store.take(np.arange(len(self) // 2, len(self)))
-            self._rows = {key: row for row, key in enumerate(_keys(self._store.x))}
-
-    def _keep(self, keys: list[bytes], points: Population) -> None:
-        begin, end = len(self), len(self) + len(keys)
-        store = points if self._store is None else self._store
-        if self._store is None or end > len(store):
-            store = store.take(np.arange(2 * end) % len(store))
-        store.put(np.arange(begin, end), points)
-        self._store = store
-        self._rows.update(zip(keys, range(begin, end), strict=True))
-
-
-def _keys(x: Matrix) -> list[bytes]:
-    # Adding 0 turns −0 into 0.
-    return (x + 0.0).view(f"V{x.shape[1] * x.itemsize}").ravel().tolist()
+    def _make_room(self) -> None:
+        seen = self.seen
+        if seen.x.size + seen.g.size + seen.h.size > MOST_NUMBERS:
+            newer, self._store = seen.take(np.arange(len(seen) // 2, len(seen))), PointStore()
+            self._store.add(keys_of(newer.x), newer)

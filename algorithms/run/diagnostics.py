@@ -60,7 +60,9 @@ def diagnose(
 ) -> Diagnosis:
     """Each of the four measures costs at most about `samples` evaluations."""
     method = Method.named(DEFAULT_METHOD, {"tolerance": tolerance})
-    gate = Gate(RunPlan(problem=problem, method=method, budget=MAX_BUDGET, seed=0))
+    gate = Gate(
+        RunPlan(problem=problem, method=method, budget=MAX_BUDGET, seed=0, spares_calls=False)
+    )
     state = new_state(seed)
 
     def draw(count: int) -> Population:

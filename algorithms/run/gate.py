@@ -1,17 +1,25 @@
 """The one gate through which every evaluation goes."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from feasilab.algorithms.evaluation.compiled import CompiledLine
 from feasilab.algorithms.evaluation.coordinates import Coordinates
+from feasilab.algorithms.evaluation.formulas import formulas_of
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.evaluation.line import Line
+from feasilab.algorithms.evaluation.past import JudgedPast
+from feasilab.algorithms.evaluation.screen import screen_of
+from feasilab.algorithms.evaluation.sparing import Sparing
 from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.interface.compiled import CompiledLoop, DirectProbe
+from feasilab.algorithms.interface.knowledge import Formulas, Guides
 from feasilab.algorithms.interface.population import Population, measure
 from feasilab.algorithms.interface.search import RunOver
+from feasilab.algorithms.run.learning import Learning
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.run.starts import Starts
@@ -21,7 +29,11 @@ from feasilab.algorithms.trackers.folders import FolderKeeper
 from feasilab.algorithms.trackers.observer import Observer
 from feasilab.algorithms.trackers.scale_check import ScaleCheck
 from feasilab.algorithms.trackers.unit_check import UnitCheck
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Indices, Matrix, Vector
+from feasilab.problems.feasibility_order import best_first
+
+REDRAWS = 50
+"""How often a point of a random sample is drawn again, if it would be screened."""
 
 
 class Gate:
@@ -36,21 +48,31 @@ class Gate:
         self._start_points = problem.starts if plan.starts is None else plan.starts
         self._starts: Starts | None = None
         self.budget, self.tolerance = plan.budget, plan.tolerance
-        self._line = Line(problem, plan.execution, may_end_early=plan.stop_on_success)
+        self._line = Line(problem, plan.execution, plan.stop_on_success, plan.spares_calls)
         starts = len(self._start_points)
         self.coordinates = Coordinates(problem, plan.seed, starts, self._line.rounding)
         self.space = self.coordinates.space
         self._judge = Judge(problem, self.tolerance)
+        self._learning: Learning | None = None
+        if plan.past:
+            self._learning = Learning(JudgedPast(problem, plan.past, self.coordinates, self._judge))
         self.tracker = BestTracker(problem, self.space, plan.budget, plan.stop_on_success)
+        self.formulas: Formulas | None = None
+        self._sparing: Sparing | None = None
+        if plan.past or (plan.spares_calls and problem.evaluator.traits.has_outputs):
+            self.formulas = formulas_of(problem, self.coordinates, self._judge)
+            self._sparing = Sparing(screen_of(problem, self.tracker.probes), self.tolerance)
+        self.spares_calls = self._sparing is not None
         self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance)]
         if problem.evaluator.traits.keeps_folders:
             self._observers.append(FolderKeeper(problem.evaluator, self.tracker))
         if problem.evaluator.traits.has_outputs:
-            self._observers += [UnitCheck(problem), ChangeCheck(problem)]
+            self._observers += [UnitCheck(problem, plan.past), ChangeCheck(problem)]
         self._observing = [each for each in self._observers if not each.is_done]
         self._warnings: dict[str, None] = {}
         self._compiled: CompiledLine | None = None
-        if self.coordinates.are_plain and self._line.is_empty and self._judge.has_one_tolerance:
+        is_direct = self._line.is_empty and not self._sparing
+        if is_direct and self.coordinates.are_plain and self._judge.has_one_tolerance:
             compiled = CompiledLine(problem.evaluator, self.space, self._judge)
             self._compiled = compiled if compiled.address else None
 
@@ -68,13 +90,28 @@ class Gate:
             tracker.add(found.x, None, found, broken, row)
             self._after_batch()
             return found
+        if self._sparing:
+            x = self.space.confine(x)
+            return self._spare_or_send(x, self.coordinates.points(x))
         x = self.space.confine(x)[:left]
         return self._send(x, self.coordinates.points(x))
 
     def probe(self, x: Matrix) -> tuple[Matrix, Matrix]:
         """The constraints alone. They are counted apart from the budget, and never the best."""
-        points = self.coordinates.points(self.space.confine(x))
+        x = self.space.confine(x)
+        points = self.coordinates.points(x)
         self._learn_constraint_counts()
+        if not self._sparing:
+            return self._probe(points)
+
+        def pay(rows: Indices) -> Population:
+            g, h = self._probe(points[rows])
+            return Population.of(x[rows], np.zeros(len(rows)), g, h, self.tolerance)
+
+        found = self._sparing.evaluate(x, points, pay, remembers=False)
+        return found.g, found.h
+
+    def _probe(self, points: Matrix) -> tuple[Matrix, Matrix]:
         self.tracker.probes[0] += len(points)
         batch = self._line.probe(points)
         return batch.g, self._judge.equalities(points, batch)
@@ -91,10 +128,41 @@ class Gate:
         return g.shape[1], h.shape[1]
 
     def evaluate_starts(self) -> None:
-        """Evaluate the user's starts, exactly as they were given, but for a model's rounding."""
+        """Take in any past evaluations. Then evaluate the user's starts, exactly as they were
+        given, but for a model's rounding."""
+        learning, found = self._learning, []
+        if learning and self._sparing:
+            learning.hand_over(self._sparing, self.tracker, self.coordinates.points)
+            found.append(learning.leading)
+            found += [self.evaluate_given(each) for each in learning.to_check(self.tracker)]
         if len(points := self._start_points[: self.budget]):
-            x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
-            self._starts = Starts(self._send(x, points), self.space)
+            found.append(self.evaluate_given(points))
+        if found := [each for each in found if len(each)]:
+            starts = reduce(Population.join, found)
+            if learning:
+                starts = starts.take(best_first(starts.violation, starts.objective))
+                self.space = replace(self.space, starts=len(starts))
+            self._starts = Starts(starts, self.space)
+
+    def evaluate_given(self, points: Matrix) -> Population:
+        """`evaluate`, for points in the problem's own units, which lie in its box."""
+        if self.tracker.evaluations >= self.tracker.last_evaluation:
+            raise RunOver
+        x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
+        return self._spare_or_send(x, points)
+
+    def guides(self) -> Guides | None:
+        return self._learning.past.guides() if self._learning else None
+
+    def redraw_screened(self, x: Matrix, draw: Callable[[int], Matrix]) -> None:
+        """Replace the rows of a sample that would be screened, for as long as that is quick."""
+        rows, screen = np.arange(len(x)), self._sparing and self._sparing.screen
+        for _ in range(REDRAWS):
+            if not screen or not len(rows):
+                return
+            inside = self.space.confine(x[rows, : self.space.dimension])
+            if len(rows := rows[screen.violations(self.coordinates.points(inside)) > 0]):
+                x[rows] = draw(len(rows))
 
     def place_starts(self, x: Matrix) -> None:
         """Put starts in the first rows of `x`. If those rows are evaluated next, that is free."""
@@ -132,11 +200,27 @@ class Gate:
         warnings = [each for observer in self._observers for each in observer.warnings()]
         warnings += self._warnings
         warnings += self._keep_best_of_earlier_attempts()
+        warnings += self._keep_best_of_screened(note)
         self.tracker.finish()
-        return result_of(self._plan.problem, self.tracker, note, warnings)
+        result = result_of(self._plan.problem, self.tracker, note, warnings)
+        if self._learning:
+            is_from_past = self.tracker.best_evaluation() is self._learning.best
+            count = len(self._learning.past.points)
+            result = replace(result, past_evaluations=count, is_from_past=is_from_past)
+        return result
 
     def close(self) -> None:
         self._line.close()
+
+    def _spare_or_send(self, x: Matrix, points: Matrix) -> Population:
+        if not self._sparing:
+            return self._send(x, points)
+
+        def pay(rows: Indices) -> Population:
+            rows = rows[: self.tracker.last_evaluation - self.tracker.evaluations]
+            return self._send(x[rows], points[rows])
+
+        return self._sparing.evaluate(x, points, pay)
 
     def _send(self, x: Matrix, points: Matrix) -> Population:
         """Evaluate the problem's `points`, which the method knows as `x`."""
@@ -174,6 +258,16 @@ class Gate:
             x = rng.uniform(space.lower, space.upper, (1, space.dimension))
             (batch,) = self._line.evaluate(points := self.coordinates.points(x))
             self._receive(x, points, batch)
+
+    def _keep_best_of_screened(self, note: str | None) -> list[str]:
+        """A run that knows no other point ends with the one that came nearest to passing."""
+        if not (self._sparing and (screen := self._sparing.screen)):
+            return []
+        has_no_point = not self.tracker.evaluations and self.tracker.best_violation == np.inf
+        if has_no_point and (nearest := screen.nearest(self.tolerance)):
+            self.tracker.add_uncounted(*nearest)
+            return [f"{screen.cause()}."]
+        return [f"{note}."] if self._sparing.is_blocked else []
 
     def _keep_best_of_earlier_attempts(self) -> list[str]:
         """If an earlier attempt evaluated other points than this one, its best counts too."""

@@ -133,6 +133,8 @@ class BestTracker:
         """End the curve and the checkpoints at the last evaluation."""
         if self.last_batch is not None:
             self._extend_curve(self.last_batch)
+        else:  # the run made no call, so there is no population to describe
+            self.curve.add(0, self._sign * self.best_f, self.best_violation, (math.nan, math.nan))
         earlier = [each for each in self.checkpoints if each.evaluations < self.evaluations]
         self.checkpoints = [*earlier, self._checkpoint()]
 
@@ -195,8 +197,8 @@ class BestTracker:
                 self._next_target,
             )
             self.evaluations = first + done
-            if self.evaluations == 1:  # even a broken first point is the best so far
-                row = 0
+            if self.evaluations == 1 and self.best_violation == math.inf:
+                row = 0  # even a broken first point is the best so far
             if row >= 0:
                 self._keep(points, batch, population, row)
                 if self._reaches_target(population, row):
@@ -212,7 +214,8 @@ class BestTracker:
         return population.violation.item(row) == 0 and error <= self._next_target
 
     def _note_targets(self) -> None:
-        self.first_feasible = self.first_feasible or self.evaluations
+        if self.first_feasible is None:
+            self.first_feasible = self.evaluations
         self._next_target = -math.inf
         if self._best_known is None:
             return

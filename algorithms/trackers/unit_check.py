@@ -7,13 +7,18 @@ from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
 from feasilab.problems.commands.units import are_same
 from feasilab.problems.errors import Hopeless
+from feasilab.problems.past.evaluations import PastEvaluations
 
 
 class UnitCheck(Observer):
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, past: PastEvaluations | None) -> None:
         self._problem = problem
         self._first: dict[str, tuple[float, str]] = {}
         """For each output, the run's first value with its unit."""
+        if past and not past.failed.all():
+            values = past.values[past.failed.argmin()].tolist()
+            known = zip(problem.evaluator.outputs, values, past.units, strict=False)
+            self._first = {name: (number, unit) for name, number, unit in known if unit}
 
     def observe(self, points: Matrix, batch: Batch, population: Population) -> None:
         names = self._problem.evaluator.outputs

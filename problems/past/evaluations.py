@@ -33,4 +33,4 @@ class PastEvaluations:
 
     @property
     def failed(self) -> Mask:
-        return np.isnan(self.values).any(axis=1)
+        return np.isnan(self.values).sum(axis=1) > 0

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.errors import InputError, unknown
 from feasilab.problems.variables.grids import Grid
 
@@ -75,6 +75,18 @@ class Box:
 
     def middle(self) -> Vector:
         return self.at_shares(np.full((1, len(self.variables)), 0.5))[0]
+
+    def settled(self, points: Matrix) -> tuple[Matrix, Mask]:
+        """These points, with any step that rounding missed made exact, and which lie in the box."""
+        points, holds = points.copy(), np.ones(len(points), bool)
+        for j, grid in self.grids.items():
+            nearest = grid.nearest(points[:, j])
+            is_on = np.isclose(points[:, j], nearest, rtol=1e-12, atol=1e-9 * self.steps[j])
+            points[is_on, j] = nearest[is_on]
+            holds &= is_on
+        for j in self.choices.keys() - self.texts:
+            holds &= np.isin(points[:, j], self.choices[j])
+        return points, holds & ((self.lower <= points) & (points <= self.upper)).all(axis=1)
 
     def named(self, x: Vector) -> dict[str, Value]:
         values: list[Value] = x.tolist()

@@ -29,7 +29,9 @@ def progress_rates(
 
     A handler that adapts is taken as it stands after one random population.
     """
-    gate = Gate(RunPlan(problem=problem, method=method, budget=MAX_BUDGET, seed=0))
+    gate = Gate(
+        RunPlan(problem=problem, method=method, budget=MAX_BUDGET, seed=0, spares_calls=False)
+    )
     _, handler = method.build(gate.space)
     search = Search(gate, handler, SEED)
     if search.space is not gate.space:

@@ -1,0 +1,64 @@
+"""Judges past evaluations by the present problem, from their raw values."""
+
+import numpy as np
+
+from feasilab.algorithms.evaluation.coordinates import Coordinates
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.stage import Batch
+from feasilab.algorithms.interface.knowledge import Guides
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Indices, Mask
+from feasilab.problems.evaluators.base import NOTHING, Evaluation
+from feasilab.problems.feasibility_order import best_first
+from feasilab.problems.past.evaluations import PastEvaluations
+
+# A method begins from up to so many of the best, each this share of some range from the others,
+# so that its population keeps some spread. Our own choice.
+MOST_LEADING, APART, CANDIDATES = 10, 0.05, 1000
+
+
+class JudgedPast:
+    """Its rows are those of `past`, in their order. A failed one is broken."""
+
+    def __init__(
+        self, problem: Problem, past: PastEvaluations, coordinates: Coordinates, judge: Judge
+    ) -> None:
+        self._past, self._width = past, coordinates.space.width
+        self.points, self.is_inside = problem.box.settled(past.x)
+        values, model = past.values, problem.evaluator
+        if model.traits.has_outputs:
+            f, g, h = model.from_outputs(np.hstack([self.points, values]))
+            self._batch = Batch(np.where(past.failed, np.nan, f), g, h, outputs=values)
+        else:
+            f, g, h = (each.copy() for each in np.split(values, [1, 1 + past.inequalities], axis=1))
+            self._batch = Batch(f[:, 0], g, h)
+        x = coordinates.smooth_rows(self.points)
+        x[self.is_inside] = coordinates.rows(self.points[self.is_inside])
+        self.population, _ = judge.population(x, self.points, self._batch)
+        self.works: Mask = self.population.violation < np.inf
+        self.is_known = self.is_inside & ~past.failed & ~past.only_guides
+
+    def guides(self) -> Guides:
+        rows = np.flatnonzero(self.works & np.isfinite(self.population.x).all(axis=1))
+        return Guides(self.population.take(rows), self.is_known[rows])
+
+    def best_first(self, among: Mask) -> Indices:
+        rows, points = np.flatnonzero(among & self.works), self.population
+        return rows[best_first(points.violation[rows], points.objective[rows])]
+
+    def leading(self) -> Indices:
+        """The best known rows that lie apart from each other."""
+        rows = self.best_first(self.is_known)[:CANDIDATES]
+        chosen: list[int] = []
+        while len(rows) and len(chosen) < MOST_LEADING:
+            chosen.append(rows[0])
+            x = self.population.x[rows]
+            rows = rows[(np.abs(x - x[0]) > APART * self._width).any(axis=1)]
+        return np.array(chosen, np.intp)
+
+    def batch(self, row: int) -> Batch:
+        """One row, as if the model had just given it."""
+        f, g, h, _, outputs = self._batch
+        own = NOTHING if outputs is None else outputs[row]
+        evaluation = Evaluation(f[row], g[row], h[row], own, units=self._past.units)
+        return Batch(f[[row]], g[[row]], h[[row]], [evaluation])

@@ -1,0 +1,28 @@
+"""The stage that keeps what a probe of a model with outputs gave, since that was a whole call."""
+
+from collections.abc import Iterator
+
+from feasilab.algorithms.evaluation.stage import Answer, Stage
+from feasilab.algorithms.interface.point_store import keys_of
+from feasilab.problems.arrays import Matrix
+from feasilab.problems.evaluators.base import Evaluation
+
+
+class ProbedStage:
+    """It stands behind the journal, so a probed point is still charged and written down."""
+
+    def __init__(self, next_stage: Stage, probed: dict[bytes, Evaluation], adds: bool) -> None:
+        """The lines of probes and of evaluations share `probed`, to which the first `adds`."""
+        self._next, self._probed, self._adds = next_stage, probed, adds
+
+    def evaluate(self, points: Matrix) -> Iterator[Answer]:
+        keys, probed = keys_of(points), self._probed
+        new = [row for row, key in enumerate(keys) if key not in probed]
+        if known := {row: probed[key] for row, key in enumerate(keys) if key in probed}:
+            yield Answer(list(known), list(known.values()))
+        for answer in self._next.evaluate(points[new]):
+            rows = [new[each] for each in answer.rows]
+            for row, evaluation in zip(rows, answer.evaluations, strict=True):
+                if self._adds and not evaluation.failure:
+                    probed[keys[row]] = evaluation._replace(folder=None)
+            yield answer._replace(rows=rows)
