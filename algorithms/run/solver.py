@@ -25,6 +25,7 @@ from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.checkpoints import Progress
 from feasilab.problems import Problem, get_problem
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.problems.past.rows import read_past
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +43,7 @@ def solve(
     *,
     parallel: int | Executor = 1,
     callback: Callable[[Progress], object] | None = None,
+    prior: Any = None,
 ) -> Result:
     """Find the best feasible point that `method` can within `budget` evaluations.
 
@@ -52,6 +54,9 @@ def solve(
     `parallel` evaluates that many points at once, or hands them to an executor, and changes no
     result. `callback` gets the progress after each batch of points, and ends the run by returning
     True or raising `StopIteration`.
+
+    `prior` holds past evaluations, as a DataFrame or a list of dicts with a value for each variable
+    and output, or else for `f`, `g1`, `h1` and so on. They are free, and none is made again.
     """
     if isinstance(problem, str):
         problem = get_problem(problem)
@@ -66,6 +71,7 @@ def solve(
         seed=whole("seed", seed, 0, MAX_SEED),
         budget=chosen.budget(budget, problem.dimension, problem.official_budget),
         stop_on_success=stop_on_success,
+        past=None if prior is None else read_past(problem, prior),
         execution=ExecutionOptions(parallel=parallel),
         on_progress=callback and partial(_call_back, callback),
         reports_each_batch=callback is not None,
