@@ -15,13 +15,14 @@ from sqlalchemy import Connection, inspect
 
 from feasilab import migrations
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.service.store import campaign_models  # noqa: F401  adds its tables to `metadata`
 from feasilab.service.store.database import Database, NoRoom, Unavailable, sqlite_url
 from feasilab.service.store.models import metadata
 
 log = logging.getLogger(__name__)
 
 # Listed here so that opening a current database need not import Alembic.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008")
 VERSION_TABLE = "feasilab_schema"
 MIGRATION_LOCK = 0x6665_6173_696C_6162
 BUSY_PATIENCE_SECONDS = 120

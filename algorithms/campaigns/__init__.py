@@ -1,0 +1,1 @@
+"""Ask and tell: trials that somebody else carries out, and whose results come back later."""
