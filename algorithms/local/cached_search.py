@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from feasilab.algorithms.interface.knowledge import Formulas
 from feasilab.algorithms.interface.point_store import PointStore, keys_of
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import RunOver, Search
@@ -35,6 +36,10 @@ class CachedSearch(Search):
     @property
     def rng(self) -> np.random.Generator:
         return self._plain.rng
+
+    @property
+    def formulas(self) -> Formulas | None:
+        return None
 
     @property
     def seen(self) -> Population:

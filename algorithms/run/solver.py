@@ -1,16 +1,13 @@
 """One run, from the first population to the end of the budget."""
 
-import importlib
 import logging
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager, closing, nullcontext
+from contextlib import closing
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
-
-from threadpoolctl import ThreadpoolController
 
 from feasilab.algorithms.evaluation.executors import MAX_PARALLEL
 from feasilab.algorithms.evaluation.line import ExecutionOptions
@@ -21,6 +18,7 @@ from feasilab.algorithms.methods.method import DEFAULT_METHOD, MAX_SEED, Method,
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result
+from feasilab.algorithms.run.threads import one_thread
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.checkpoints import Progress
 from feasilab.problems import Problem, get_problem
@@ -88,8 +86,7 @@ def solve(
 def run(plan: RunPlan) -> Result:
     """`solve`, for arguments that are already checked."""
     problem, method, gate = plan.problem, plan.method, Gate(plan)
-    # One thread keeps results the same on every worker, and workers off each other's cores.
-    with closing(gate), _one_thread():
+    with closing(gate), one_thread():
         engine, handler = method.build(gate.space)
         limit = method.settings["generations"] if engine.limited_by_generations else None
         try:
@@ -143,16 +140,3 @@ def _evolve(engine: Engine, gate: Gate) -> None:
         idle = idle + 1 if tracker.evaluations == before else 0
         if idle == MAX_IDLE_GENERATIONS:
             raise RunOver(f'engine "{engine.name}" evaluated nothing for {idle:,} generations')
-
-
-def _one_thread() -> AbstractContextManager[object]:
-    pools = _thread_pools()
-    is_so = all(each.num_threads == 1 for each in pools.lib_controllers)
-    return nullcontext() if is_so else pools.limit(limits=1)
-
-
-@cache
-def _thread_pools() -> ThreadpoolController:
-    # SciPy has a BLAS of its own, which must be loaded before the controller looks for it.
-    importlib.import_module("scipy.linalg")
-    return ThreadpoolController().select(user_api="blas")

@@ -29,9 +29,13 @@ class Coordinates:
         return np.concatenate((shares, x[:, self.owners] == self.texts), axis=1)
 
     def moved(self, x: Vector, moves: Matrix) -> Matrix:
-        """Where these moves lead from x. A text is taken where its coordinate rises."""
+        """Where these moves lead from x, within the space and on its steps."""
+        return self._space.snap(self._space.confine(self.relaxed(x, moves)))
+
+    def relaxed(self, x: Vector, moves: Matrix) -> Matrix:
+        """The same, whatever the bounds and steps. A text is taken where its coordinate rises."""
         points = np.tile(x, (len(moves), 1))
         points[:, self.ordered] += moves[:, : len(self.ordered)] * self._width
         rows, taken = np.nonzero(moves[:, len(self.ordered) :] > 0.5)
         points[rows, self.owners[taken]] = self.texts[taken]
-        return self._space.snap(self._space.confine(points))
+        return points

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit
 
 KERNELS = np.array([[1, 0, 1, 10], [1, 0, 1e3, 1e5], [0, 1, 1e2, 1e3]], float)
@@ -23,6 +24,18 @@ class Models:
     reach: float
     coefficients: Matrix
     bends: Vector
+    kernels: Indices
+    """Each output's row of `KERNELS`."""
+    inverses: NDArray[np.float64]
+    """Of each kernel's matrix."""
+    roughness: Vector
+    """Each output's error where the kernel's power function is 1. NaN if no point is to spare."""
+
+    def doubts(self, z: Matrix) -> Matrix:
+        """For each row, the error to expect of each output: the power function, which is the
+        standard deviation of kriging, scaled by the errors of leaving one point out."""
+        powers = _powers(self.points, z / self.reach, KERNELS[: len(self.inverses)], self.inverses)
+        return powers[:, self.kernels] * self.roughness
 
     def at(self, z: Vector) -> tuple[Vector, Matrix]:
         """The values, and their slopes."""
@@ -34,11 +47,11 @@ def warp(y: Matrix, bends: Vector) -> Matrix:
     return np.log1p(np.maximum(bends * y, 1e-9 - 1)) / bends
 
 
-def fit(z: Matrix, y: Matrix) -> Models:
+def fit(z: Matrix, y: Matrix, is_plain: Mask | None = None) -> Models:
     """Interpolate the columns of y at the rows of z, which begin with 0 and go outwards.
 
     Each output takes the kernel and the warp with the least leave-one-out error (Rippa 1999) at
-    the nearer points.
+    the nearer points. One that `is_plain` is never warped.
     """
     count, n = z.shape
     reach = float(np.sqrt(z[-1] @ z[-1])) or 1.0
@@ -52,20 +65,24 @@ def fit(z: Matrix, y: Matrix) -> Models:
         bends = bends[:1]
     warped = warp(y[:, None], bends).reshape(count, -1)
     kernels = KERNELS if judged else KERNELS[:1]
-    inverses = np.linalg.inv(_systems(z, kernels))
+    inverses = np.asarray(np.linalg.inv(_systems(z, kernels)), np.float64)
     solutions = inverses[:, :, :count] @ warped
     near = min(count, 2 * (n + 1))
     pivots = np.abs(inverses.diagonal(0, 1, 2)[:, :near, None]) + 1e-100
     errors = np.abs(solutions[:, :near]) / pivots * (1 + bends * y[:near, None]).reshape(near, -1)
     scores = np.log(errors.reshape(len(kernels), near, *bends.shape) + 1e-14 * span).mean(axis=1)
     scores[:, 0] -= 0.1  # a warp must be clearly better than none
+    if is_plain is not None:
+        scores[:, 1:, is_plain] = np.inf
     kernel, bend = np.divmod(scores.reshape(-1, len(span)).argmin(axis=0), len(bends))
     each = np.arange(len(span))
     chosen, shares = solutions[kernel, :, bend * len(span) + each], kernels[kernel]
     weights = chosen[:, :count]
     parts = [weights * shares[:, k : k + 1] for k in range(4)]
     coefficients = np.concatenate((*parts[:3], parts[3] @ (z * z), chosen[:, count:]), axis=1)
-    models = Models(z, reach, coefficients, bends[bend, each])
+    roughness = np.sqrt((weights[:, :near] ** 2 / pivots[kernel, :, 0]).mean(axis=1))
+    roughness[:] = roughness if count > n + 1 else np.nan
+    models = Models(z, reach, coefficients, bends[bend, each], kernel, inverses, roughness)
     coefficients[:, -1] += warp(y[0], models.bends) - models.at(z[0])[0]
     return models
 
@@ -94,6 +111,20 @@ def _systems(z: Matrix, kernels: Matrix) -> Matrix:
             for a in range(count):
                 systems[k, a, count + j] = systems[k, count + j, a] = z[a, j] if j < n else 1.0
     return systems
+
+
+def _powers(points: Matrix, z: Matrix, kernels: Matrix, inverses: NDArray[np.float64]) -> Matrix:
+    """For each row of z, each kernel's power function (Wu and Schaback 1993)."""
+    squared = ((z[:, None] - points) ** 2).sum(axis=2)
+    cubed, lengths = squared**1.5, (z * z).sum(axis=1)
+    terms = np.array([cubed, -squared * cubed, (z @ points.T) ** 2, (z * z) @ (points * points).T])
+    tail = np.column_stack((z, np.ones(len(z))))
+    found = np.empty((len(z), len(kernels)))
+    for k, (kernel, inverse) in enumerate(zip(kernels, inverses, strict=True)):
+        row = np.hstack((np.tensordot(kernel, terms, 1), tail))
+        own = kernel[2] * lengths**2 + kernel[3] * (z**4).sum(axis=1)
+        found[:, k] = own - np.einsum("ij,ij->i", row @ inverse, row)
+    return np.sqrt(np.abs(found))
 
 
 @jit

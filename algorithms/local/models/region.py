@@ -1,12 +1,14 @@
 """One trust region: the models around a centre, and the points that they propose."""
 
+from typing import Protocol
+
 import numpy as np
 
+from feasilab.algorithms.interface.knowledge import Formulas
 from feasilab.algorithms.interface.population import Population
-from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.differences import outputs
 from feasilab.algorithms.local.models.coordinates import Coordinates
-from feasilab.algorithms.local.models.radial_basis import curvature, fit, warp
+from feasilab.algorithms.local.models.radial_basis import curvature, fit, predict, warp
 from feasilab.algorithms.local.models.subproblem import minimise
 from feasilab.algorithms.local.quadratic_program import solve_program
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
@@ -24,6 +26,20 @@ CUT = 0.3
 """Where to stop in the gap before failed points: 0 is its middle, and 1 its sound side."""
 GAP_SIZE, NEAR = 0.5, 2.0
 ROUNDINGS, OTHER_TEXTS = 4, 8
+CORRECTIONS, DIFFERENCE = 12, 1e-7
+"""For free formulas: how often they are expanded anew, and the step for their slopes."""
+
+
+class Memory(Protocol):
+    """What the models may draw on."""
+
+    @property
+    def seen(self) -> Population: ...
+    @property
+    def rng(self) -> np.random.Generator: ...
+    @property
+    def formulas(self) -> Formulas | None: ...
+    def knows(self, x: Matrix) -> list[bool]: ...
 
 
 class Region:
@@ -35,12 +51,14 @@ class Region:
 
     def __init__(
         self,
-        search: CachedSearch,
+        search: Memory,
         coordinates: Coordinates,
         centre: Population,
         radius: float,
         shape: Matrix,
+        apart: float = 1e-4,
     ) -> None:
+        """Points that lie within `apart` of a nearer one are left out of the models."""
         self._search, self._coordinates, self._centre = search, coordinates, centre
         radii = np.maximum(radius, coordinates.steps)
         self._steps, self._axes = coordinates.steps / radii, shape * radii
@@ -53,7 +71,7 @@ class Region:
         order = np.argsort(distances, kind="stable")
         is_sound = seen.violation[order] < np.inf
         most = min(3 * (n + 1) * (n + 2) // 4 + 2, POINTS * (n + 1))
-        rows = _apart(z, distances, order[is_sound], most)
+        rows = _apart(z, distances, order[is_sound], most, apart)
         self._z = z[rows]
         self._fit(seen.take(rows), distances[rows])
         self._cuts = self._cut(z[order[: CLIFF * (n + 1)]], is_sound[: CLIFF * (n + 1)])
@@ -64,7 +82,8 @@ class Region:
     def _fit(self, points: Population, distances: Vector) -> None:
         n, g, h = self._coordinates.count, points.g.shape[1], points.h.shape[1]
         y = self._outputs(points)
-        self._models = models = fit(self._z, y)
+        formulas = self._search.formulas
+        self._models = models = fit(self._z, y, formulas.is_free if formulas else None)
         near = warp(y[: n + 2], models.bends)
         secants = np.abs(near[1:] - near[0]) / distances[1 : n + 2, None]
         units = np.linalg.norm(models.at(np.zeros(n))[1], axis=1)
@@ -79,6 +98,8 @@ class Region:
         self.widest_margins = np.concatenate((np.full(g, 1e6), self._edges[1 + g :]))
         self._rows = models.coefficients[self._sources] * self._factors[:, None]
         self._rows[:, -1] -= self._edges
+        self.is_exact = formulas.is_free[self._sources] if formulas else signs == 0
+        """The rows that are free formulas."""
 
     def _cut(self, z: Matrix, is_sound: Mask) -> Matrix:
         """A row that keeps moves on the sound side of the widest gap to the failed points.
@@ -112,7 +133,41 @@ class Region:
         return self._coordinates.moved(self._centre.x[0], z @ self._axes)
 
     def predicted(self, z: Vector) -> Vector:
-        return self._models.at(z)[0][self._sources] * self._factors - self._edges
+        rows = self._models.at(z)[0][self._sources] * self._factors - self._edges
+        return np.where(self.is_exact, self._exact(z[None])[0], rows) if self._has_exact else rows
+
+    def doubts(self, z: Matrix) -> Matrix:
+        """For each move, the error to expect of each row. NaN if the points cannot tell."""
+        errors = self._models.doubts(z)[:, self._sources] / self.units
+        return np.where(self.is_exact, 0, errors)
+
+    @property
+    def _has_exact(self) -> bool:
+        return self._search.formulas is not None
+
+    def _exact(self, z: Matrix) -> Matrix:
+        """The rows by the free formulas. Where one has no value, it counts as far from met."""
+        assert self._search.formulas
+        y = self._search.formulas.values(
+            self._coordinates.relaxed(self._centre.x[0], z @ self._axes)
+        )
+        y[:, 0] -= self._centre.objective[0]
+        rows = y[:, self._sources] * self._factors - self._edges
+        return np.where(np.isfinite(rows), rows, np.where(rows < 0, -1e3, 1e3))
+
+    def _expanded_at(self, z: Vector) -> Matrix:
+        """The rows, with each free formula given its exact value and slopes at z."""
+        n, reach = len(z), self._models.reach
+        inward = np.where(self._origin + z @ self._axes > 0.5, -DIFFERENCE, DIFFERENCE)
+        moves = np.diag(inward) @ self._inverse
+        exact = self._exact(np.concatenate(([z], z + moves)))
+        slopes = ((exact[1:] - exact[0]).T / inward) @ self._axes.T
+        own, own_slopes = predict(self._models.points, reach, self._rows, z)
+        tilt = np.where(np.abs(slopes) < 1e6, slopes - own_slopes, 0)
+        rows = self._rows.copy()
+        rows[self.is_exact, -1 - n : -1] += tilt[self.is_exact] * reach
+        rows[self.is_exact, -1] += (exact[0] - own - tilt @ z)[self.is_exact]
+        return rows
 
     def observed(self, points: Population) -> Matrix:
         y = warp(self._outputs(points), self._models.bends)
@@ -161,15 +216,33 @@ class Region:
     def _best(
         self, margins: Vector, size: float, start: Vector, held: Mask
     ) -> tuple[Vector, Vector]:
-        sizes, lengths = np.maximum(size, self._steps), np.linalg.norm(self._axes, axis=0)
+        sizes = np.maximum(size, self._steps)
+        lower, upper = np.where(held, start, -sizes), np.where(held, start, sizes)
+        if not self._has_exact:
+            return self._minimise(self._rows, margins, lower, upper, start)
+        # The models lend the formulas only a curvature. Moves that do not shorten are limited.
+        z, limit, last = start, np.inf, np.inf
+        for _ in range(CORRECTIONS):
+            near = np.maximum(lower, z - limit), np.minimum(upper, z + limit)
+            found, multipliers = self._minimise(self._expanded_at(z), margins, *near, z)
+            z, move = found, np.abs(found - z).max()
+            if move < 1e-6:
+                break
+            limit, last = (0.4 * move if move > 0.5 * last else limit), move
+        return z, multipliers
+
+    def _minimise(
+        self, rows: Matrix, margins: Vector, lower: Vector, upper: Vector, start: Vector
+    ) -> tuple[Vector, Vector]:
+        lengths = np.linalg.norm(self._axes, axis=0)
         z, multipliers = minimise(
             self._models.points,
             self._models.reach,
-            np.concatenate((self._rows, self._cuts)),
+            np.concatenate((rows, self._cuts)),
             np.concatenate((margins, np.zeros(len(self._cuts)))),
             np.ascontiguousarray((self._axes / lengths).T),
-            np.concatenate((-self._origin / lengths, np.where(held, start, -sizes))),
-            np.concatenate(((1 - self._origin) / lengths, np.where(held, start, sizes))),
+            np.concatenate((-self._origin / lengths, lower)),
+            np.concatenate(((1 - self._origin) / lengths, upper)),
             start,
         )
         return z, multipliers[: self.constraints]
@@ -203,13 +276,13 @@ class Region:
 
 
 @jit
-def _apart(z: Matrix, distances: Vector, order: Indices, most: int) -> Indices:
+def _apart(z: Matrix, distances: Vector, order: Indices, most: int, apart: float) -> Indices:
     """The first rows of `order`, without those that all but repeat an earlier one."""
     kept, count = np.empty(most, np.intp), 0
     for row in order:
         if count == most or (distances[row] > FAR and count > z.shape[1] + 1):
             break
-        least, is_apart = max(APART * distances[row], 1e-4) ** 2, True
+        least, is_apart = max(APART * distances[row], apart) ** 2, True
         for other in kept[:count]:
             squared = 0.0
             for j in range(z.shape[1]):

@@ -1,0 +1,90 @@
+"""The points that one call of `propose` has chosen, beside those that are known or pending."""
+
+import numpy as np
+
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.models.coordinates import Coordinates
+from feasilab.algorithms.local.models.history import History
+from feasilab.algorithms.local.screening import admitted
+from feasilab.problems.arrays import Mask, Matrix
+
+LEAST_MOVE = 1e-9
+CANDIDATES = 100
+MOST_REPELLING = 1000
+"""Only so many known points, drawn at random, are kept clear of when the space is filled."""
+
+
+class Batch:
+    """It is the `Memory` of the regions, in which a chosen or pending point counts as known."""
+
+    def __init__(
+        self, history: History, pending: Matrix, count: int, rng: np.random.Generator
+    ) -> None:
+        self.history, self.rng, self.formulas = history, rng, history.formulas
+        self.coordinates = Coordinates(history.space)
+        self.seen: Population = history.points  # type: ignore[assignment]
+        self.planned = pending
+        """The pending points, and then the chosen ones."""
+        self._first, self._count = len(pending), count
+        self._tried = pending[:0] if history.points is None else history.points.x[history.answers]
+        space = history.space
+        self._least = np.maximum(0.5 * history.resolution, LEAST_MOVE) * space.width
+        self._least[space.steps > 0] = space.steps[space.steps > 0] / 4
+
+    @property
+    def chosen(self) -> Matrix:
+        return self.planned[self._first :]
+
+    @property
+    def lacks(self) -> int:
+        return self._count - len(self.chosen)
+
+    def knows(self, x: Matrix) -> list[bool]:
+        return [
+            self._is_among(each, self._tried) or self._is_among(each, self.planned) for each in x
+        ]
+
+    def _is_among(self, x: Matrix, points: Matrix) -> bool:
+        for j in range(len(x)):
+            points = points[np.abs(points[:, j] - x[j]) <= self._least[j]]
+            if not len(points):
+                return False
+        return True
+
+    def settled(self, x: Matrix) -> Matrix:
+        space = self.history.space
+        x = space.snap(space.confine(x))
+        return self.history.settle(x) if self.history.settle else x
+
+    def passes(self, x: Matrix) -> Mask:
+        return self.formulas.passes(x) if self.formulas else np.ones(len(x), bool)
+
+    def add(self, x: Matrix) -> bool:
+        """Choose the first of these points that is new and can be tried, and say if one was."""
+        for each in x if self.lacks else ():
+            point = self.settled(admitted(self.history.space, self.formulas, each[None]))
+            if self.passes(point)[0] and not self.knows(point)[0]:
+                self.planned = np.concatenate((self.planned, point))
+                return True
+        return False
+
+    def add_spread(self) -> bool:
+        """Choose a random point far from all others (best candidate sampling; Mitchell 1991)."""
+        space, others = self.history.space, self._tried
+        if len(others) > MOST_REPELLING:
+            others = others[self.rng.choice(len(others), MOST_REPELLING, replace=False)]
+        others = self.coordinates.of(np.concatenate((others, self.planned)))
+        for count in (CANDIDATES // 10, 100 * CANDIDATES):
+            beyond = space.steps / 2  # so that the first and the last step are as likely as others
+            x = self.rng.uniform(space.lower - beyond, space.upper + beyond, (count, len(beyond)))
+            x = space.snap(space.confine(x))
+            if (passes := self.passes(x)).any():
+                x = x[passes]
+            elif count < CANDIDATES:
+                continue
+            shares = self.coordinates.of(x)
+            squares = (others**2).sum(axis=1) - 2 * shares @ others.T + (shares**2).sum(1)[:, None]
+            order = np.argsort(-squares.min(axis=1, initial=np.inf), kind="stable")
+            if self.add(x[order[: 2 * CANDIDATES if passes.any() else 5]]):
+                return True
+        return False

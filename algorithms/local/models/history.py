@@ -1,0 +1,32 @@
+"""All that `propose` may know."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from feasilab.algorithms.interface.knowledge import Formulas
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.space import Space
+from feasilab.problems.arrays import Mask, Matrix
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    space: Space
+    points: Population | None
+    """In any order. A point that failed is broken, and one that was screened is left out."""
+    is_answer: Mask | None = None
+    """Those that lie in the space and are trusted, by default all. The others only guide."""
+    formulas: Formulas | None = None
+    settle: Callable[[Matrix], Matrix] | None = None
+    """Moves points to those that can really be tried, where that takes more than steps."""
+    resolution: float = 0.0
+    """The least move that can be set, as a share of a range."""
+    left: int | None = None
+    """How many evaluations remain, with those that are about to be proposed."""
+
+    @property
+    def answers(self) -> Mask:
+        count = 0 if self.points is None else len(self.points)
+        return np.ones(count, bool) if self.is_answer is None else self.is_answer
