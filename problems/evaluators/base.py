@@ -61,6 +61,8 @@ class Traits:
     """A call starts a command, for which a thread can wait."""
     needs_trust: bool = False
     """A study file names its code, so a worker runs it only if its operator names that file."""
+    measured: bool = False
+    """It cannot be called. A person carries out its trials."""
     keeps_folders: bool = False
     """A call leaves a folder, until `Evaluator.tidy` keeps or removes it."""
 

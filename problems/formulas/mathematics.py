@@ -165,6 +165,12 @@ class Mathematics:
         terms = [self._objective, *(each.term for each in self._constraints)]
         return self._variables_in(self._plain, terms)
 
+    def outputs_in_formulas(self) -> list[int]:
+        """Which of the outputs the objective or a constraint reads."""
+        terms = [self._objective, *(each.term for each in self._constraints)]
+        columns, first = _columns_read(self._plain, terms), len(self._box.variables)
+        return [k for k in range(self._outputs) if first + k in columns]
+
     def _variables_in(self, formula: Formula, terms: Sequence[int]) -> set[str]:
         columns = _columns_read(formula, terms)
         return {name for j, name in enumerate(self._box.variables) if j in columns}

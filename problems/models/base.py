@@ -30,6 +30,11 @@ class ModelWithOutputs(Evaluator):
         self.counts, self.outputs = mathematics.evaluator.counts, tuple(outputs)
         self._name, self._mathematics, self._box = name, mathematics, box
 
+    @property
+    def needed_outputs(self) -> tuple[str, ...]:
+        """Those without which a point cannot be judged."""
+        return tuple(self.outputs[k] for k in self._mathematics.outputs_in_formulas())
+
     @abstractmethod
     def each(self, points: Matrix, with_objective: bool = True) -> list[Evaluation]: ...
 
