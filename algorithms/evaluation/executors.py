@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+import uuid
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from functools import lru_cache, partial
@@ -20,6 +21,7 @@ from feasilab.problems.errors import InputError
 from feasilab.problems.evaluators.base import Evaluation, Evaluator
 
 MAX_PARALLEL = 4096
+RECOUNT_SECONDS = 1.0
 _PR_SET_PDEATHSIG = 1
 _OMP_PAUSE_SOFT = 1
 
@@ -38,11 +40,17 @@ class ModelExecutor:
         self._is_about_to_fork = False
         self._old_openmp: list[Any] = []
         """Filled just before the fork, so that each process need not search its libraries."""
-        self._task: Callable[[Vector, bool], Timed] = partial(_timed, evaluator)
+        self.fixed_size: int | None = (
+            given if isinstance(given, int) else getattr(given, "_max_workers", None)
+        )
+        """How many points it evaluates at once. None if it does not say, or may grow."""
+        self._threads, self._recount_at = 1, 0.0
+        self._is_remote = False
+        self._task: Callable[..., Timed] = partial(_timed, evaluator)
         if not isinstance(given, int):
             self._executor = given
             if not isinstance(given, ThreadPoolExecutor):
-                self._task = partial(_from_pickle, _pickled(evaluator))
+                self._task, self._is_remote = partial(_from_pickle, _pickled(evaluator)), True
         elif evaluator.traits.external:
             self._executor = ThreadPoolExecutor(given)
         else:
@@ -53,11 +61,22 @@ class ModelExecutor:
             )
             self._task, self._is_about_to_fork = _in_fork, True
 
+    def slots(self) -> int:
+        """How many points it can evaluate at once, as it is now."""
+        if self.fixed_size:
+            return self.fixed_size
+        if time.monotonic() >= self._recount_at:
+            self._threads = _threads_of(self._executor)
+            self._recount_at = time.monotonic() + RECOUNT_SECONDS
+        return self._threads
+
     def submit(self, x: Vector, with_objective: bool) -> Future[Timed]:
         if self._is_about_to_fork:  # the first task starts all the processes
             self._is_about_to_fork = False
             self._old_openmp += _end_openmp_threads()
-        future = self._executor.submit(self._task, x, with_objective)
+        # Dask would answer a task with the same arguments from its memory, and make no call.
+        unique = [uuid.uuid4().hex] if self._is_remote else []
+        future = self._executor.submit(self._task, x, with_objective, *unique)
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
         return future
@@ -74,6 +93,13 @@ class ModelExecutor:
                 process.kill()
             for process in processes:
                 process.join()
+
+
+def _threads_of(executor: Executor) -> int:
+    """Those of a Dask cluster. Any other executor is taken to have one for each core."""
+    if nthreads := getattr(getattr(executor, "_client", None), "nthreads", None):
+        return max(sum(nthreads().values()), 1)
+    return os.cpu_count() or 1
 
 
 def _timed(evaluator: Evaluator, x: Vector, with_objective: bool) -> Timed:
@@ -135,5 +161,5 @@ def _pickled(evaluator: Evaluator) -> bytes:
 _unpacked = lru_cache(4)(pickle.loads)
 
 
-def _from_pickle(pickled: bytes, x: Vector, with_objective: bool) -> Timed:
+def _from_pickle(pickled: bytes, x: Vector, with_objective: bool, _call_id: str) -> Timed:
     return _timed(_unpacked(pickled), x, with_objective)

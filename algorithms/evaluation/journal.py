@@ -74,7 +74,7 @@ class JournalStage:
             rows = [new[each] for each in answer.rows]
             if self._is_collecting:
                 now = self._clock()
-                waited, last_answered = (now - last_answered) / len(rows), now
+                waited, last_answered = answer.waited or (now - last_answered) / len(rows), now
                 self._collect(
                     [
                         Entry(numbers[row], points[row], evaluation, answer.seconds, waited)

@@ -1,25 +1,31 @@
 """Joins the stages that a run needs into a line from the gate to the model."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from feasilab.algorithms.evaluation.calls import Calls
+from feasilab.algorithms.evaluation.clock import RunClock
 from feasilab.algorithms.evaluation.executors import ModelExecutor
 from feasilab.algorithms.evaluation.failure_watch import FailureWatchStage
+from feasilab.algorithms.evaluation.idle_slots import IdleSlotsStage
 from feasilab.algorithms.evaluation.in_order import InOrderStage
 from feasilab.algorithms.evaluation.journal import Journal, JournalStage, Kind
 from feasilab.algorithms.evaluation.notice import NoticeStage
+from feasilab.algorithms.evaluation.outages import Outage, OutageStage, OutageWatch
 from feasilab.algorithms.evaluation.parallel import ParallelStage
 from feasilab.algorithms.evaluation.probed import ProbedStage
+from feasilab.algorithms.evaluation.ready import ReadyStage
 from feasilab.algorithms.evaluation.replay import ReplayLog
 from feasilab.algorithms.evaluation.serial import SerialStage
-from feasilab.algorithms.evaluation.stage import Batch, Stage
+from feasilab.algorithms.evaluation.stage import Answer, Batch, Stage
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
+from feasilab.problems.durations import MAX_OUTAGE
 from feasilab.problems.errors import EvaluationError
 from feasilab.problems.evaluators.base import Evaluation, stacked
 
@@ -33,13 +39,29 @@ class ExecutionOptions:
     clock: Callable[[], float] = time.perf_counter
     on_answer: Callable[[Kind, Sequence[Evaluation]], None] | None = None
     """Told of each call of a costly or journalled model, without waiting for its batch."""
+    on_warning: Callable[[str], None] | None = None
+    """Told at once of a warning that should not wait for the result."""
+    max_outage: float = MAX_OUTAGE
+    on_outage: Callable[[Outage | None], None] | None = None
+    """Told now and then while the run waits for its model, and with None when that is back."""
+    on_rewind: Callable[[], None] | None = None
+    """Told that the run starts again, without the failures that an outage caused."""
+    own_time: RunClock | None = None
+    """For a caller who wants to read the run's own time. It must be made from `clock`."""
+    outages: OutageWatch | None = None
+    """`run` sets this for a costly model."""
 
 
 class Line:
     """Evaluations and probes each have a line. With no stage on it, the model gets whole arrays."""
 
     def __init__(
-        self, problem: Problem, options: ExecutionOptions, may_end_early: bool, spares_calls: bool
+        self,
+        problem: Problem,
+        options: ExecutionOptions,
+        may_end_early: bool,
+        spares_calls: bool,
+        is_asynchronous: bool,
     ) -> None:
         """`may_end_early` says that the run may end at any point, before its budget."""
         self._model, self._dimension = problem.evaluator, problem.dimension
@@ -48,7 +70,14 @@ class Line:
             journal = None
         is_parallel = traits.pointwise and options.parallel != 1
         self._executor = ModelExecutor(self._model, options.parallel) if is_parallel else None
-        self._is_one_by_one = traits.pointwise and may_end_early
+        self.clock = options.own_time or RunClock(options.clock)
+        self.warnings: list[str] = []
+        self._options, self._is_asynchronous = options, is_asynchronous
+        self._is_one_by_one = traits.pointwise and (may_end_early or is_asynchronous)
+        self._in_hand = 0
+        """How many evaluations have ended, and wait to be handed over one by one."""
+        self._outage_stage: OutageStage | None = None
+        self._ready: ReadyStage | None = None
         may_fail = traits.costly or problem.on_error != "raise"
         self._needs_stages = is_parallel or self._is_one_by_one or may_fail or traits.has_outputs
         """Whether there is a reason for stages, other than a journal."""
@@ -61,17 +90,29 @@ class Line:
         self._probed = {} if traits.has_outputs and spares_calls else None
         kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
         self._first = {kind: self._join(kind, journal, options) for kind in kinds}
+        if waited := sum(each.replay.seconds_waited for each in self._journals.values()):
+            self.clock.set(self.clock() + waited)
+
+    @cached_property
+    def calls(self) -> Calls:
+        return Calls(self._model, self._executor, self.clock)
 
     def _join(self, kind: Kind, journal: Journal | None, options: ExecutionOptions) -> Stage:
         """Build one line, from the model's end towards the gate, and return its first stage."""
         with_objective = kind == "evaluation"
-        stage: Stage = SerialStage(self._model, with_objective, options.clock)
-        if self._executor:
+        stage: Stage = SerialStage(self._model, with_objective, self.clock)
+        if options.outages:
+            stage = self._outage_stage = OutageStage(self.calls, options.outages, with_objective)
+        elif self._executor:
             stage = ParallelStage(self._executor, with_objective)
+        if with_objective and self._is_asynchronous:
+            stage = self._ready = ReadyStage(stage)
+        elif with_objective and self._executor:
+            stage = IdleSlotsStage(stage, self._executor.slots, self.warn)
         if self._probed is not None:
             stage = ProbedStage(stage, self._probed, adds=kind == "probe")
         if journal:
-            stage = JournalStage(stage, journal, kind, self._dimension, options.clock)
+            stage = JournalStage(stage, journal, kind, self._dimension, self.clock)
             self._journals[kind] = stage
         if journal or self._executor or self._probed is not None:
             stage = InOrderStage(stage)
@@ -104,10 +145,20 @@ class Line:
         if self.is_empty or self._may_skip("evaluation"):
             return (Batch(*self._model.batch(points)),)
         answers = self._first["evaluation"].evaluate(points)
-        found = (each for answer in answers for each in answer.evaluations)
         if self._is_one_by_one and len(points):
-            return (self.batch_of([each]) for each in found)
-        return (self.batch_of(list(found)),)
+            return self._one_by_one(answers)
+        return (self.batch_of([each for answer in answers for each in answer.evaluations]),)
+
+    def pass_back(self, point: Matrix, answer: Answer | None) -> Batch:
+        """`evaluate`, for one point of an asynchronous run, whose call may have been made."""
+        assert self._ready is not None
+        self._ready.answer = answer
+        (batch,) = self.evaluate(point)
+        return batch
+
+    def has_paid_beyond(self, evaluations: int) -> bool:
+        """Whether a run that ended after so many would waste some that have been paid for."""
+        return bool(self._in_hand or (self.replay and self.replay.newest > evaluations))
 
     def probe(self, points: Matrix) -> Batch:
         """The constraints alone. The batch's f means nothing."""
@@ -134,6 +185,8 @@ class Line:
 
     def finish(self, evaluations: int, probes: int) -> None:
         """At the end of a run that raised no error, and that used so many of each."""
+        if self._outage_stage:
+            self._outage_stage.finish()
         for kind, journal in self._journals.items():
             journal.finish(evaluations if kind == "evaluation" else probes)
         if self._watches:
@@ -145,6 +198,18 @@ class Line:
             journal.flush()
         if self._executor:
             self._executor.close()
+
+    def _one_by_one(self, answers: Iterable[Answer]) -> Iterator[Batch]:
+        for answer in answers:
+            for place, evaluation in enumerate(answer.evaluations, 1):
+                self._in_hand = len(answer.evaluations) - place
+                yield self.batch_of([evaluation])
+
+    def warn(self, warning: str) -> None:
+        """At once, and in the result."""
+        self.warnings.append(warning)
+        if self._options.on_warning:
+            self._options.on_warning(warning)
 
     def _may_skip(self, kind: Kind) -> bool:
         """Whether the stages served only a journal, and the run has proved too cheap for one."""

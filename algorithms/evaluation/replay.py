@@ -26,10 +26,13 @@ class ReplayLog:
     def __init__(self, entries: Iterable[Entry]) -> None:
         self._unused: dict[bytes, deque[Entry]] = defaultdict(deque)
         self._taken: set[int] = set()
+        self.seconds_waited = 0.0
         for entry in entries:
+            self.seconds_waited += entry.waited
             self._unused[entry.x.tobytes()].append(entry)
             self._taken.add(entry.number)
-        self._newest = max(self._taken, default=None)
+        self.newest = max(self._taken, default=0)
+        """The highest number that the earlier attempts wrote."""
         self.has_caught_up = not self._taken
         """Whether this attempt has come as far as the last entry of the earlier ones."""
         self._first_mismatch: int | None = None
@@ -60,7 +63,7 @@ class ReplayLog:
             if len(known) == 1:
                 del self._unused[key]
             entry = known.popleft()
-            self.has_caught_up |= entry.number == self._newest
+            self.has_caught_up |= entry.number == self.newest
             self._note_number(entry.number)
             return entry
         # The lowest free number is a gap that a parallel attempt left, or else the end.

@@ -6,7 +6,7 @@ from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.interface.knowledge import SCREENED
 from feasilab.algorithms.interface.population import Population
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Indices, Matrix, Vector
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.free_formulas import FreeFormulas
 
@@ -35,6 +35,10 @@ class Screen:
             if self._nearest is None or totals[row] < self._nearest[0]:
                 self._nearest = totals[row], points[row].copy()
         return totals
+
+    def stops(self, points: Matrix) -> Mask:
+        """Which points it would stop. They are not counted."""
+        return self._formulas.breaches(points).sum(axis=1) != 0
 
     def stand_ins(self, x: Matrix, violations: Vector, tolerance: float) -> Population:
         """Values that are worse than any call's in every column, and that rise with violation."""

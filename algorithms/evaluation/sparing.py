@@ -8,7 +8,7 @@ from feasilab.algorithms.evaluation.screen import Screen
 from feasilab.algorithms.interface.point_store import PointStore, keys_of
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import RunOver
-from feasilab.problems.arrays import Indices, Matrix
+from feasilab.problems.arrays import Indices, Mask, Matrix
 from feasilab.problems.errors import InputError
 
 # Free answers spend no budget, so they spend a credit, to which each call adds. A batch costs at
@@ -34,8 +34,10 @@ class Sparing:
         if new := self._known.new_rows(keys_of(points)):
             self._add(list(new), population.take(np.array([*new.values()])))
 
-    def knows(self, points: Matrix) -> list[bool]:
-        return [key in self._known for key in keys_of(points)]
+    def are_free(self, points: Matrix) -> Mask:
+        """Which points it would answer itself."""
+        is_known = np.array([key in self._known for key in keys_of(points)], bool)
+        return is_known | self.screen.stops(points) if self.screen else is_known
 
     def evaluate(self, x: Matrix, points: Matrix, pay: Pay, remembers: bool = True) -> Population:
         """The values at the problem's `points`, which the method knows as `x`."""

@@ -15,6 +15,8 @@ class Answer(NamedTuple):
     evaluations: Sequence[Evaluation]
     seconds: float = 0.0
     """The time that the model took for each."""
+    waited: float = 0.0
+    """The run's own time that went on each, if that was before the stage was asked. Else 0."""
 
 
 class Stage(Protocol):

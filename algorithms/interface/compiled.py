@@ -15,7 +15,7 @@ from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.evaluators.addresses import call
 from feasilab.problems.jit import jit, jit_in_place
 
-EVALUATIONS, BROKEN, HAS_IMPROVED = range(3)
+EVALUATIONS, BROKEN, LAST_GAIN = range(3)
 """The places in `CompiledLoop.counts`."""
 
 
@@ -36,7 +36,7 @@ class CompiledLoop(NamedTuple):
     room: int
     """The loop admits fewer evaluations than this. One further batch is within the budget."""
     counts: Indices
-    """The evaluations admitted, the broken ones among them, and whether `best` has changed."""
+    """The evaluations admitted, the broken ones among them, and which last changed `best`, or 0."""
     best: Vector
     """The best point's objective and violation, and then its x, g and h."""
 
@@ -58,7 +58,8 @@ def admit(
     if row >= 0:
         if violation[row] == 0 and f[row] - loop.reference <= loop.target:
             return False
-        best[0], best[1], counts[HAS_IMPROVED], place = f[row], violation[row], 1, 2
+        best[0], best[1], place = f[row], violation[row], 2
+        counts[LAST_GAIN] = counts[EVALUATIONS] + row + 1
         for values in (x, g, h):
             for j in range(values.shape[1]):
                 best[place + j] = values[row, j]

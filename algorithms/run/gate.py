@@ -1,6 +1,6 @@
 """The one gate through which every evaluation goes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -14,7 +14,7 @@ from feasilab.algorithms.evaluation.line import Line
 from feasilab.algorithms.evaluation.past import JudgedPast
 from feasilab.algorithms.evaluation.screen import screen_of
 from feasilab.algorithms.evaluation.sparing import Sparing
-from feasilab.algorithms.evaluation.stage import Batch
+from feasilab.algorithms.evaluation.stage import Answer, Batch
 from feasilab.algorithms.interface.compiled import CompiledLoop, DirectProbe
 from feasilab.algorithms.interface.knowledge import Formulas, Guides
 from feasilab.algorithms.interface.population import Population, measure
@@ -23,13 +23,14 @@ from feasilab.algorithms.run.learning import Learning
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.run.starts import Starts
+from feasilab.algorithms.run.stop_rules import StoppedBy, Stopper
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.change_check import ChangeCheck
 from feasilab.algorithms.trackers.folders import FolderKeeper
 from feasilab.algorithms.trackers.observer import Observer
 from feasilab.algorithms.trackers.scale_check import ScaleCheck
 from feasilab.algorithms.trackers.unit_check import UnitCheck
-from feasilab.problems.arrays import Indices, Matrix, Vector
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.feasibility_order import best_first
 
 REDRAWS = 50
@@ -43,27 +44,35 @@ class Gate:
     judge and the trackers. Methods reach the gate only through `Search`.
     """
 
-    def __init__(self, plan: RunPlan) -> None:
+    def __init__(self, plan: RunPlan, observers: Sequence[Observer] = ()) -> None:
         self._plan, problem = plan, plan.problem
         self._start_points = problem.starts if plan.starts is None else plan.starts
         self._starts: Starts | None = None
         self.budget, self.tolerance = plan.budget, plan.tolerance
-        self._line = Line(problem, plan.execution, plan.stop_on_success, plan.spares_calls)
+        may_end_early = plan.stop_on_success or bool(plan.stop_rules)
+        self.line = Line(
+            problem, plan.execution, may_end_early, plan.spares_calls, plan.is_asynchronous
+        )
         starts = len(self._start_points)
-        self.coordinates = Coordinates(problem, plan.seed, starts, self._line.rounding)
+        self.coordinates = Coordinates(problem, plan.seed, starts, self.line.rounding)
         self.space = self.coordinates.space
         self._judge = Judge(problem, self.tolerance)
         self._learning: Learning | None = None
         if plan.past:
             self._learning = Learning(JudgedPast(problem, plan.past, self.coordinates, self._judge))
         self.tracker = BestTracker(problem, self.space, plan.budget, plan.stop_on_success)
+        self._stopper: Stopper | None = None
+        if plan.stop_rules:
+            fell_at = plan.repeats.clock_fell_at if plan.repeats else None
+            sign = self._judge.sign
+            self._stopper = Stopper(plan.stop_rules, self.tracker, sign, self.line, fell_at)
         self.formulas: Formulas | None = None
         self._sparing: Sparing | None = None
         if plan.past or (plan.spares_calls and problem.evaluator.traits.has_outputs):
             self.formulas = formulas_of(problem, self.coordinates, self._judge)
             self._sparing = Sparing(screen_of(problem, self.tracker.probes), self.tolerance)
         self.spares_calls = self._sparing is not None
-        self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance)]
+        self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance), *observers]
         if problem.evaluator.traits.keeps_folders:
             self._observers.append(FolderKeeper(problem.evaluator, self.tracker))
         if problem.evaluator.traits.has_outputs:
@@ -71,7 +80,7 @@ class Gate:
         self._observing = [each for each in self._observers if not each.is_done]
         self._warnings: dict[str, None] = {}
         self._compiled: CompiledLine | None = None
-        is_direct = self._line.is_empty and not self._sparing
+        is_direct = self.line.is_empty and not self._sparing
         if is_direct and self.coordinates.are_plain and self._judge.has_one_tolerance:
             compiled = CompiledLine(problem.evaluator, self.space, self._judge)
             self._compiled = compiled if compiled.address else None
@@ -87,6 +96,8 @@ class Gate:
                 return known.join(self.evaluate(x[len(known) :])) if len(x) > len(known) else known
         if self._compiled and not self._observing and len(x := self.space.checked(x)) <= left:
             found, broken, row = self._compiled.evaluate(x, tracker.best_violation, tracker.best_f)
+            if self._stopper:
+                self._stopper.before_batch(found)
             tracker.add(found.x, None, found, broken, row)
             self._after_batch()
             return found
@@ -113,13 +124,15 @@ class Gate:
 
     def _probe(self, points: Matrix) -> tuple[Matrix, Matrix]:
         self.tracker.probes[0] += len(points)
-        batch = self._line.probe(points)
+        batch = self.line.probe(points)
+        if self._stopper:
+            self._end_if_over()
         return batch.g, self._judge.equalities(points, batch)
 
     def constraint_counts(self) -> tuple[int, int]:
         last_batch, traits = self.tracker.last_batch, self._plan.problem.evaluator.traits
-        if self._line.counts is not None and (last_batch or traits.has_outputs):
-            return self._line.counts
+        if self.line.counts is not None and (last_batch or traits.has_outputs):
+            return self.line.counts
         if last_batch is not None:
             return last_batch.g.shape[1], last_batch.h.shape[1]
         # A Python problem shows its shape only when called. Probing even where an earlier run has
@@ -133,6 +146,7 @@ class Gate:
         learning, found = self._learning, []
         if learning and self._sparing:
             learning.hand_over(self._sparing, self.tracker, self.coordinates.points)
+            self._end_if_over()
             found.append(learning.leading)
             found += [self.evaluate_given(each) for each in learning.to_check(self.tracker)]
         if len(points := self._start_points[: self.budget]):
@@ -150,6 +164,15 @@ class Gate:
             raise RunOver
         x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
         return self._spare_or_send(x, points)
+
+    def are_free(self, points: Matrix) -> Mask:
+        """Which of the problem's points are screened or known. Asking counts nothing."""
+        return self._sparing.are_free(points) if self._sparing else np.zeros(len(points), bool)
+
+    def count(self, point: Vector, answer: Answer | None = None) -> None:
+        """Evaluate a point of an asynchronous run. `answer` is that of a call that has ended."""
+        points = np.array([point])
+        self._receive(self.coordinates.rows(points), points, self.line.pass_back(points, answer))
 
     def guides(self) -> Guides | None:
         return self._learning.past.guides() if self._learning else None
@@ -185,24 +208,33 @@ class Gate:
             return None
         if self._starts and self._starts.pending:
             return None
-        return self.tracker.begin_loop(self._compiled.address, self.tolerance, size)
+        loop = self.tracker.begin_loop(self._compiled.address, self.tolerance, size)
+        return self._stopper.limit(loop, size) if loop and self._stopper else loop
 
     def end_loop(self, loop: CompiledLoop, last: Population) -> None:
         """Take over what the loop has counted, and then the batch at which it stopped."""
+        if self._stopper:
+            self._stopper.end_loop(loop)
         self.tracker.end_loop(loop)
         broken = measure(last.objective, last.g, last.h, last.tolerance, last.violation)
+        if self._stopper:
+            self._stopper.before_batch(last)
         self.tracker.add(last.x, None, last, broken)
         self._after_batch()
 
-    def result(self, note: str | None = None) -> Result:
-        """End a run that raised no error. `note` says why it ended before its budget."""
-        self._line.finish(self.tracker.evaluations, self.tracker.probes.item())
+    def result(self, note: str | None = None, unless_over: StoppedBy = "budget") -> Result:
+        """End a run that raised no error. `note` says why it ended before its budget.
+
+        `unless_over` is what stopped it, if neither the budget nor a rule did.
+        """
+        stopped_by = self._stopped_by() or unless_over
+        self.line.finish(self.tracker.evaluations, self.tracker.probes.item())
         warnings = [each for observer in self._observers for each in observer.warnings()]
-        warnings += self._warnings
+        warnings += [*self._warnings, *self.line.warnings]
         warnings += self._keep_best_of_earlier_attempts()
         warnings += self._keep_best_of_screened(note)
         self.tracker.finish()
-        result = result_of(self._plan.problem, self.tracker, note, warnings)
+        result = result_of(self._plan.problem, self.tracker, note, warnings, stopped_by)
         if self._learning:
             is_from_past = self.tracker.best_evaluation() is self._learning.best
             count = len(self._learning.past.points)
@@ -210,7 +242,7 @@ class Gate:
         return result
 
     def close(self) -> None:
-        self._line.close()
+        self.line.close()
 
     def _spare_or_send(self, x: Matrix, points: Matrix) -> Population:
         if not self._sparing:
@@ -225,16 +257,18 @@ class Gate:
     def _send(self, x: Matrix, points: Matrix) -> Population:
         """Evaluate the problem's `points`, which the method knows as `x`."""
         parts, start = [], 0
-        for batch in self._line.evaluate(points):
+        for batch in self.line.evaluate(points):
             rows = slice(start, start := start + len(batch.f))
             parts.append(self._receive(x[rows], points[rows], batch))
         if self._plan.problem.on_error != "raise":
             self._learn_constraint_counts()
-            parts = [_with_columns(each, self._line.counts or (0, 0)) for each in parts]
+            parts = [_with_columns(each, self.line.counts or (0, 0)) for each in parts]
         return reduce(Population.join, parts)
 
     def _receive(self, x: Matrix, points: Matrix, batch: Batch) -> Population:
         population, broken = self._judge.population(x, points, batch)
+        if self._stopper:
+            self._stopper.before_batch(population)
         self.tracker.add(points, batch, population, broken)
         if self._observing:
             for observer in self._observing:
@@ -244,19 +278,32 @@ class Gate:
         return population
 
     def _after_batch(self) -> None:
-        tracker = self.tracker
         if self._plan.on_progress:
-            self._plan.on_progress(tracker)
-        if tracker.evaluations >= tracker.last_evaluation:
+            self._plan.on_progress(self.tracker)
+        self._end_if_over()
+
+    def _end_if_over(self) -> None:
+        if self._stopper:
+            self._stopper.after_batch()
+        if self.tracker.evaluations >= self.tracker.last_evaluation:
             raise RunOver
+
+    def _stopped_by(self) -> StoppedBy | None:
+        if self._plan.stop_on_success and self._plan.problem.accuracy in self.tracker.reached:
+            return "success"
+        if self._stopper and self._stopper.has_reached_value:
+            return "value"
+        if self.tracker.evaluations >= self.budget:
+            return "budget"
+        return self._stopper.reason if self._stopper else None
 
     def _learn_constraint_counts(self) -> None:
         """While every point has raised, the numbers of constraints are unknown. Try random ones."""
         rng, space = None, self.space
-        while self._plan.problem.on_error != "raise" and self._line.counts is None:
+        while self._plan.problem.on_error != "raise" and self.line.counts is None:
             rng = rng or np.random.default_rng([self._plan.seed, self.tracker.evaluations])
             x = rng.uniform(space.lower, space.upper, (1, space.dimension))
-            (batch,) = self._line.evaluate(points := self.coordinates.points(x))
+            (batch,) = self.line.evaluate(points := self.coordinates.points(x))
             self._receive(x, points, batch)
 
     def _keep_best_of_screened(self, note: str | None) -> list[str]:
@@ -271,12 +318,12 @@ class Gate:
 
     def _keep_best_of_earlier_attempts(self) -> list[str]:
         """If an earlier attempt evaluated other points than this one, its best counts too."""
-        replay = self._line.replay
+        replay = self.line.replay
         if replay is None or (diverged_at := replay.diverged_at()) is None:
             return []
         if unused := replay.unused():
             points = np.array([each.x for each in unused])
-            batch = self._line.batch_of([each.evaluation for each in unused])
+            batch = self.line.batch_of([each.evaluation for each in unused])
             population, _ = self._judge.population(points, points, batch)
             self.tracker.add_uncounted(points, batch, population)
         return [

@@ -1,14 +1,26 @@
 """All that one run is given."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from feasilab.algorithms.evaluation.line import ExecutionOptions
 from feasilab.algorithms.methods.method import Method
+from feasilab.algorithms.run.stop_rules import StopRules
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
 from feasilab.problems.past.evaluations import PastEvaluations
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """What timing decided in a run that has ended."""
+
+    clock_fell_at: tuple[float, float] = (math.inf, math.inf)
+    """The evaluations and the probes after which its time ran out."""
+    order: Matrix | None = None
+    """If it was asynchronous: its points, in the order in which they ended."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +32,11 @@ class RunPlan:
     budget: int
     seed: int = 1
     stop_on_success: bool = False
+    stop_rules: StopRules = field(default_factory=StopRules)
+    asynchronous: bool = False
+    """Whether to start a new point as soon as any ends, where each is a call of its own."""
+    repeats: Timing | None = None
+    """For a run that must come out as an earlier one did."""
     starts: Matrix | None = None
     """Points to begin with, in place of the problem's own starts."""
     past: PastEvaluations | None = None
@@ -35,3 +52,7 @@ class RunPlan:
     @property
     def tolerance(self) -> float:
         return self.method.settings["tolerance"]
+
+    @property
+    def is_asynchronous(self) -> bool:
+        return self.asynchronous and self.problem.evaluator.traits.pointwise

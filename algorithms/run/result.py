@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from feasilab.algorithms.run.stop_rules import StoppedBy
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.checkpoints import Checkpoint
 from feasilab.problems import Problem
@@ -53,6 +54,8 @@ class Result:
     """How many past evaluations the run learnt from. They are not among its `evaluations`."""
     is_from_past: bool = False
     """Whether the best point is one of those, so that the run's own calls found none better."""
+    stopped_by: StoppedBy = "budget"
+    """Why the run ended. "exhausted" means that the method gave up, or had nothing left to try."""
 
     @property
     def failed_evaluations(self) -> int:
@@ -79,7 +82,11 @@ class Result:
 
 
 def result_of(
-    problem: Problem, tracker: BestTracker, note: str | None, warnings: Sequence[str]
+    problem: Problem,
+    tracker: BestTracker,
+    note: str | None,
+    warnings: Sequence[str],
+    stopped_by: StoppedBy = "budget",
 ) -> Result:
     """The result of a run whose tracker has finished."""
     best, evaluation = tracker.checkpoints[-1], tracker.best_evaluation()
@@ -99,6 +106,7 @@ def result_of(
         curve=tracker.curve.rows(),
         checkpoints=tracker.checkpoints,
         note=note,
+        stopped_by=stopped_by,
         accuracy=problem.accuracy,
         outputs=dict(zip(names, outputs, strict=True)),
         failure=evaluation.failure,

@@ -9,19 +9,24 @@ from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from feasilab.algorithms.evaluation.clock import RunClock
 from feasilab.algorithms.evaluation.executors import MAX_PARALLEL
 from feasilab.algorithms.evaluation.line import ExecutionOptions
+from feasilab.algorithms.evaluation.outages import Outage, OutageWatch, Rewind
 from feasilab.algorithms.interface.engine import Engine
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import RunOver, Search
 from feasilab.algorithms.methods.method import DEFAULT_METHOD, MAX_SEED, Method, whole
+from feasilab.algorithms.run.asynchronous import AsynchronousRun, check_method
+from feasilab.algorithms.run.callback import Callback, EndedByCallback
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result
+from feasilab.algorithms.run.stop_rules import StopRules
 from feasilab.algorithms.run.threads import one_thread
-from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.checkpoints import Progress
 from feasilab.problems import Problem, get_problem
+from feasilab.problems.durations import MAX_OUTAGE, Duration, seconds_of
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.problems.past.rows import read_past
 
@@ -42,6 +47,11 @@ def solve(
     parallel: int | Executor = 1,
     callback: Callable[[Progress], object] | None = None,
     prior: Any = None,
+    max_time: Duration | None = None,
+    stall: int | None = None,
+    stop_at: float | None = None,
+    asynchronous: bool = False,
+    max_outage: Duration = MAX_OUTAGE,
 ) -> Result:
     """Find the best feasible point that `method` can within `budget` evaluations.
 
@@ -49,9 +59,13 @@ def solve(
     preset runs as long as in its publication. With `stop_on_success`, the run ends at the first
     feasible point within the problem's accuracy of its best-known value.
 
+    It also ends after `max_time`, in seconds or as in "2h", after `stall` evaluations with no gain,
+    or at a feasible value as good as `stop_at`. The result's `stopped_by` says what ended it.
+
     `parallel` evaluates that many points at once, or hands them to an executor, and changes no
-    result. `callback` gets the progress after each batch of points, and ends the run by returning
-    True or raising `StopIteration`.
+    result. With `asynchronous`, a new point starts as soon as any ends, and the result depends on
+    timing. `callback` gets the progress after each batch of points, and ends the run by returning
+    True or raising `StopIteration`. If a costly model stops working, the run waits `max_outage`.
 
     `prior` holds past evaluations, as a DataFrame or a list of dicts with a value for each variable
     and output, or else for `f`, `g1`, `h1` and so on. They are free, and none is made again.
@@ -61,6 +75,10 @@ def solve(
     if not isinstance(problem, Problem):
         raise InputError(f"expected a Problem or a problem's name, not {type(problem).__name__}.")
     chosen = Method.named(method, settings)
+    if asynchronous not in (True, False):
+        raise InputError(f"asynchronous must be True or False, not {asynchronous!r}.")
+    if asynchronous:
+        check_method(chosen)
     if not isinstance(parallel, Executor):
         parallel = whole("parallel", 1 if parallel is None else parallel, 1, MAX_PARALLEL)
     plan = RunPlan(
@@ -70,32 +88,62 @@ def solve(
         budget=chosen.budget(budget, problem.dimension, problem.official_budget),
         stop_on_success=stop_on_success,
         past=None if prior is None else read_past(problem, prior),
-        execution=ExecutionOptions(parallel=parallel),
-        on_progress=callback and partial(_call_back, callback),
+        stop_rules=StopRules.checked(max_time, stall, stop_at),
+        asynchronous=asynchronous,
+        execution=ExecutionOptions(
+            parallel=parallel,
+            on_warning=partial(_warn_once, problem),
+            max_outage=seconds_of("max_outage", max_outage, may_be_zero=True),
+            on_outage=partial(_log_outage, problem),
+        ),
+        on_progress=None if callback is None else Callback(callback),
         reports_each_batch=callback is not None,
     )
     result = run(plan)
-    logged = _warned.setdefault(problem, set())
     for warning in result.warnings:
-        if warning not in logged:
-            logged.add(warning)
-            log.warning("%s", warning)
+        _warn_once(problem, warning)
     return result
 
 
 def run(plan: RunPlan) -> Result:
     """`solve`, for arguments that are already checked."""
-    problem, method, gate = plan.problem, plan.method, Gate(plan)
+    options, problem = plan.execution, plan.problem
+    clock, watch = options.own_time or RunClock(options.clock), None
+    if problem.evaluator.traits.costly:
+        watch = OutageWatch(
+            problem, plan.past, options.journal, clock, options.max_outage, options.on_outage
+        )
+        options = replace(options, journal=watch.journal, outages=watch, own_time=clock)
+        plan = replace(plan, execution=options)
+    while True:
+        try:
+            return _run_through(plan)
+        except Rewind:
+            assert watch is not None
+            watch.undo()
+            clock.set(0)  # the journal adds the time of its entries again
+            if options.on_rewind:
+                options.on_rewind()
+
+
+def _run_through(plan: RunPlan) -> Result:
+    problem, method = plan.problem, plan.method
+    asynchronous = AsynchronousRun(plan) if plan.is_asynchronous else None
+    gate = asynchronous.gate if asynchronous else Gate(plan)
+    # One thread keeps results the same on every worker, and workers off each other's cores.
     with closing(gate), one_thread():
         engine, handler = method.build(gate.space)
         limit = method.settings["generations"] if engine.limited_by_generations else None
         try:
+            if asynchronous:
+                asynchronous.search()
             gate.evaluate_starts()
             engine.search = Search(gate, handler, plan.seed, limit)
             handler.prepare()
             _evolve(engine, gate)
         except RunOver as over:
-            result = gate.result(note=str(over) or None)
+            is_callback = isinstance(over, EndedByCallback)
+            result = gate.result(str(over) or None, "callback" if is_callback else "exhausted")
         except MemoryError:
             raise FeasilabError(
                 f'the memory ran out while "{method.name}" worked on the {problem.dimension:,} '
@@ -112,13 +160,17 @@ def run(plan: RunPlan) -> Result:
     return result
 
 
-def _call_back(callback: Callable[[Progress], object], tracker: BestTracker) -> None:
-    try:
-        is_over = callback(tracker.progress())
-    except StopIteration:
-        is_over = True
-    if is_over and tracker.evaluations < tracker.last_evaluation:
-        raise RunOver("the callback ended the run")
+def _warn_once(problem: Problem, warning: str) -> None:
+    if warning not in (logged := _warned.setdefault(problem, set())):
+        logged.add(warning)
+        log.warning("%s", warning)
+
+
+def _log_outage(problem: Problem, outage: Outage | None) -> None:
+    if outage is None:
+        log.warning('problem "%s": its model works again, and the run goes on.', problem.name)
+    elif outage.is_new:
+        log.warning('problem "%s": %s', problem.name, outage)
 
 
 def _evolve(engine: Engine, gate: Gate) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from feasilab.algorithms.evaluation.stage import Batch
-from feasilab.algorithms.interface.compiled import BROKEN, EVALUATIONS, HAS_IMPROVED, CompiledLoop
+from feasilab.algorithms.interface.compiled import BROKEN, EVALUATIONS, LAST_GAIN, CompiledLoop
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.kernels.feasibility_order import first_best, is_better
@@ -35,7 +35,7 @@ class BestTracker:
         self.broken = 0
         """How many evaluations failed, or gave a value that is not finite."""
         self.last_evaluation = budget
-        """The run ends here: at its budget, or at the success that stopped it."""
+        """The run ends here: at its budget, or where a success or a stop rule ended it."""
         self.best_f = self.best_violation = math.inf
         self.best_x, self._best_g, self._best_h = problem.lower, np.empty(0), np.empty(0)
         self.first_feasible: int | None = None
@@ -79,7 +79,7 @@ class BestTracker:
         if row is None:
             row = self._improving_row(population)
         before, after = self.evaluations, self.evaluations + len(points)
-        is_uneventful = before < after < self.curve.next_at and after < self._budget
+        is_uneventful = before < after < self.curve.next_at and after < self.last_evaluation
         if is_uneventful and (row < 0 or not self._reaches_target(population, row)):
             self.evaluations, self.last_batch = after, population
             if row >= 0:
@@ -122,7 +122,7 @@ class BestTracker:
     def end_loop(self, loop: CompiledLoop) -> None:
         self.evaluations += loop.counts.item(EVALUATIONS)
         self.broken += loop.counts.item(BROKEN)
-        if loop.counts[HAS_IMPROVED]:
+        if loop.counts[LAST_GAIN]:
             self.best_f, self.best_violation = loop.best[:2].tolist()
             g_start = 2 + len(self.best_x)
             h_start = g_start + len(self._best_g)
@@ -185,7 +185,7 @@ class BestTracker:
         reference = self._best_known or 0.0
         first, done, shape = self.evaluations, 0, None
         while done < len(f) and self.evaluations < self.last_evaluation:
-            stop = min(len(f), self.curve.next_at - first)
+            stop = min(len(f), self.curve.next_at - first, self.last_evaluation - first)
             row, done = _scan(
                 violation,
                 f,
