@@ -22,38 +22,11 @@ from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.solver import run
 from feasilab.problems import EvaluationError, Problem
 from support.commands import wait_for
+from support.outages import Killed, Memory
 
 METHODS = [f"{name}+feasibility" for kind, name in sorted(catalogue().built_in) if kind == "engine"]
 METHODS += ["auto", "de+decoder"]
 BUDGET = 60
-
-
-class Killed(BaseException):
-    pass
-
-
-class Memory:
-    def __init__(self, keep=None):
-        self.keep, self.entries = keep, {"evaluation": {}, "probe": {}}
-        self.advances = []
-
-    def read(self, kind):
-        return [self.entries[kind][number] for number in sorted(self.entries[kind])]
-
-    def write(self, kind, entries, is_advance):
-        self.advances.append(is_advance)
-        assert not self.entries[kind].keys() & {each.number for each in entries}
-        self.entries[kind] |= {each.number: each for each in entries}
-
-    def truncate(self, kind, last_kept):
-        self.entries[kind] = {k: v for k, v in self.entries[kind].items() if k <= last_kept}
-
-    def rows(self):
-        return [
-            (k, e.number, e.x.tolist(), repr(e.evaluation))
-            for k in self.entries
-            for e in self.read(k)
-        ]
 
 
 def bowl(x):
