@@ -28,7 +28,7 @@ class FailureCounts:
 
     def by_reason(self, total: int) -> dict[str, int]:
         """The commonest first. Those of the `total` that gave no reason were not finite."""
-        counts = self._counts | {NOT_FINITE: total - self.total}
+        counts = self._counts | {NOT_FINITE: self._counts.get(NOT_FINITE, 0) + total - self.total}
         return {words: count for words, count in sorted(counts.items(), key=_rarity) if count > 0}
 
 
