@@ -49,3 +49,8 @@ def verdict(constraint: Mapping[str, Any]) -> str:
     if constraint["weight"]:
         return "no, at its price"
     return "only within its tolerance" if tolerance and -slack <= tolerance else "no"
+
+
+def learnt(past: Mapping[str, Any]) -> str:
+    """Such as `40 past evaluations from file "rows.csv"`, given a spec's `past`."""
+    return f"{counted(past['evaluations'], 'past evaluation')} from {listing(past['sources'])}"

@@ -15,6 +15,9 @@ class UnitCheck(Observer):
         self._problem = problem
         self._first: dict[str, tuple[float, str]] = {}
         """For each output, the run's first value with its unit."""
+        stated = past.stated_units if past else ()
+        self._stated = dict(zip(problem.evaluator.outputs, stated, strict=False))
+        """The units in the headings of a table of past evaluations."""
         if past and not past.failed.all():
             values = past.values[past.failed.argmin()].tolist()
             known = zip(problem.evaluator.outputs, values, past.units, strict=False)
@@ -28,6 +31,12 @@ class UnitCheck(Observer):
                     self._compare(name, number, unit)
 
     def _compare(self, name: str, number: float, unit: str) -> None:
+        if unit and (stated := self._stated.get(name)) and not are_same(stated, unit):
+            raise Hopeless(
+                f'problem "{self._problem.name}": output "{name}" is {_shown(number, unit)}, but '
+                f"the heading of its past evaluations says {stated}. Units are never converted, so "
+                f"give that column in {unit}, and learn from it anew."
+            )
         first = self._first.setdefault(name, (number, unit))
         if not are_same(first[1], unit):
             raise Hopeless(

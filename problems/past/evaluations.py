@@ -27,6 +27,8 @@ class PastEvaluations:
     """For a problem without outputs: how many of the columns are g."""
     units: tuple[str, ...] = ()
     """What followed each output, as in `Evaluation.units`. Empty if that is not known."""
+    stated_units: tuple[str, ...] = ()
+    """The units in a table's headings. One counts only if the model prints a unit too."""
 
     def __len__(self) -> int:
         return len(self.x)

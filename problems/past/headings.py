@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from feasilab.problems.commands.units import WORD, is_unit
 from feasilab.problems.errors import InputError
 from feasilab.problems.problem import Problem
 
@@ -35,6 +36,8 @@ class Headings:
     def __init__(self, problem: Problem, ours: Sequence[str] = (), partial: bool = False) -> None:
         self._columns: dict[str, Column] = {}
         self._partial = partial
+        self.units: dict[str, str] = {}
+        """By column, the unit in its heading, or "". It is filled by `places`."""
         outputs = problem.evaluator.outputs
         self.values = [self._add(name, "output") for name in outputs]
         self.values = self.values or [self._add("f", "objective")]
@@ -76,6 +79,7 @@ class Headings:
                 f"there is no column for {_some(missing)}. "
                 f"The headings are: {_some([each for each in headings if each]) or 'none'}."
             )
+        self.units = {name: _unit(headings[own[0]], name) for name, own in found.items()}
         return {name: own[0] for name, own in found.items()}
 
     def _add(self, name: str, kind: str, alias: str = "") -> str:
@@ -121,6 +125,13 @@ class Headings:
 
 def _without_unit(heading: str) -> str:
     return _UNIT.sub("", heading)
+
+
+def _unit(heading: str, name: str) -> str:
+    """Of "sag [mm]", "sag (mm)" or "sag / mm". A remark, as in "sag (measured)", is no unit."""
+    found = _UNIT.search(heading) if heading != name else None
+    word = found[0].strip().strip("()[]").removeprefix("/").strip() if found else ""
+    return word if re.fullmatch(WORD, word) and is_unit(word) else ""
 
 
 @lru_cache(16384)

@@ -63,6 +63,7 @@ def past_of(
         values=values[kept],
         only_guides=np.zeros(kept.sum(), bool),
         inequalities=headings.inequalities,
+        stated_units=tuple(headings.units.get(name, "") for name in problem.evaluator.outputs),
     )
 
 

@@ -18,7 +18,7 @@ from feasilab.service.store.schema import open_database, stored_revision
 from feasilab.service.studies import lists
 from feasilab.service.studies.json_text import to_json
 from feasilab.service.studies.options import takes
-from feasilab.service.studies.plan import Earlier, overridden, plan
+from feasilab.service.studies.plan import Earlier, overridden, plan_by_problem
 from feasilab.service.studies.request import StudyOptions, StudyRequest, at_place, study_name
 from feasilab.service.studies.specs import Group, Spec
 from feasilab.service.tracking.settings import check_is_apart
@@ -27,6 +27,7 @@ from feasilab.service.worker.options import WorkOptions
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from feasilab.problems import Problem
     from feasilab.service.worker.loop import Tally
 
 log = logging.getLogger(__name__)
@@ -127,10 +128,26 @@ class LabCore:
         name, priority, earlier = request.name(), request.urgency(), None
         if request.start_from is not None:
             request, earlier = self._starting_from(request)
-        groups = plan(request, earlier)
+        planned = plan_by_problem(request, earlier)
+        groups = self._with_past(name, planned, request)
         if _check:  # a command's last chance to refuse, given the study's name and its new groups
             _check(name, groups)
-        return self.submit(name, groups, priority, dry_run, request.keep_evaluations)
+        rows = self.submit(name, groups, priority, dry_run, request.keep_evaluations)
+        paying = (p for (p, g), row in zip(planned, rows, strict=True) if g.model and row["new"])
+        if (problems := list(dict.fromkeys(paying))) and self.exists:
+            from feasilab.service.learning.offers import tell_of_past
+
+            tell_of_past(self.database, problems, request, is_queued=not dry_run)
+        return rows
+
+    def _with_past(
+        self, study: str, planned: Sequence[tuple["Problem", Group]], request: StudyRequest
+    ) -> list[Group]:
+        if request.learn_from is None and not request.relearn:
+            return [group for _, group in planned]
+        from feasilab.service.learning.freezing import with_past
+
+        return with_past(self.database if self.exists else None, study, planned, request)
 
     def _starting_from(self, request: StudyRequest) -> tuple[StudyRequest, Earlier]:
         """If the request names no problem, it means that of the run."""

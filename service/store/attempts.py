@@ -20,6 +20,10 @@ class Claim:
     """None means: keep a journal only if evaluations are costly."""
     journal: Sequence[JournalRow] = field(default=(), compare=False, repr=False)
     """The evaluations that earlier attempts have paid for."""
+    past: bytes | None = field(default=None, compare=False, repr=False)
+    """The frozen past evaluations that the run learns from."""
+    spares_calls: bool = True
+    """False for a run that 0.2.0 queued."""
 
 
 Ending = Literal[

@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, Text, bindparam, case, func, or_, select
 
 from feasilab.problems.errors import InputError, unknown
+from feasilab.service.store import past_sets
 from feasilab.service.store.database import insert, now
 from feasilab.service.store.models import IS_NOT_DONE, run_groups, runs, studies
 from feasilab.service.studies.json_text import to_json
@@ -142,6 +143,7 @@ def add(
     _note_request(connection, groups, placed, moment)
     keys = select(run_groups.c.spec_key, run_groups.c.id).where(run_groups.c.study_id == owner)
     ids = {row.spec_key: row.id for row in connection.execute(keys)}
+    past_sets.save(connection, owner, [(ids[each.spec.key], each) for each in groups], moment)
 
     add_runs = runs.insert().values(
         status=status,
@@ -227,6 +229,9 @@ def _group_row(owner: int | None, group: Group, spot: Placed) -> dict[str, Any]:
         "problem_digest": spot.digests[0],
         "method_digest": spot.digests[1],
         "outline": _outline(group),
+        "model": group.model and group.model.dumps(),
+        "model_digest": group.model and group.model.digest,
+        "past_digest": spec.past and spec.past["digest"],
     }
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Connection, and_, bindparam, exists, func, select
 
 from feasilab.problems.errors import InputError
-from feasilab.service.store import groups, journal, outbox, queue
+from feasilab.service.store import groups, journal, outbox, past_sets, queue
 from feasilab.service.store.models import IS_NOT_DONE, run_groups, runs, studies
 
 MAX_ID = 2**63 - 1
@@ -89,6 +89,7 @@ def delete(connection: Connection, chosen: Chosen) -> int:
     connection.execute(
         run_groups.delete().where(run_groups.c.study_id.in_(study_ids), run_groups.c.size == 0)
     )
+    past_sets.drop_unused(connection, study_ids)
     has_groups = exists().where(run_groups.c.study_id == studies.c.id)
     connection.execute(studies.delete().where(studies.c.id.in_(study_ids), ~has_groups))
     return sizes.total()

@@ -18,6 +18,7 @@ from sqlalchemy import (
     UniqueConstraint,
     desc,
     text,
+    true,
 )
 
 metadata = MetaData()
@@ -80,9 +81,33 @@ run_groups = Table(
     # When it was first and last asked for, even if the study held all its runs by then.
     Column("first_queued_at", Double),
     Column("last_queued_at", Double),
+    # The `Identity` of its model, as JSON and as a digest. NULL where the spec gives it, and for
+    # the groups of 0.2.0.
+    Column("model", Text),
+    Column("model_digest", Text),
+    # The row of `past_sets` from which it learns, if any.
+    Column("past_digest", Text),
     UniqueConstraint("study_id", "spec_key", name="run_groups_spec"),
     UniqueConstraint("study_id", "problem", "method", "budget", name="run_groups_label"),
     sqlite_autoincrement=True,
+)
+
+# Past evaluations, as `studies/frozen_past.py` lays them out.
+past_sets = Table(
+    "past_sets",
+    metadata,
+    _owner("study_id", "studies", primary_key=True, autoincrement=False),
+    Column("digest", Text, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+# The digest of each list of sources with which a group that learns was asked for, and when last.
+past_requests = Table(
+    "past_requests",
+    metadata,
+    _owner("group_id", "run_groups", primary_key=True, autoincrement=False),
+    Column("request", Text, primary_key=True),
+    Column("asked_at", Double, nullable=False),
 )
 
 workers = Table(
@@ -122,6 +147,8 @@ runs = Table(
     Column("mlflow_run_id", Text),
     # NULL means: keep a journal only if evaluations are costly.
     Column("keep_evaluations", Boolean),
+    # False if 0.2.0 queued it. Such a run screens no point, and pays again for a repeated one.
+    Column("spares_calls", Boolean, nullable=False, server_default=true()),
     UniqueConstraint("group_id", "seed", name="runs_seed"),
     CheckConstraint(
         "status IN ('queued', 'running', 'done', 'failed', 'cancelled')", name="runs_status"
@@ -201,6 +228,9 @@ results = Table(
     Column("failures", Text),
     # Such as "budget" or "time". NULL if the run was imported, or an older release made it.
     Column("stopped_by", Text),
+    # How many evaluations it learnt from, and whether its best point is one. NULL as above.
+    Column("past_evaluations", BigInteger),
+    Column("is_from_past", Boolean),
     Index("results_failing", "group_id", sqlite_where=HAS_FAILURES, postgresql_where=HAS_FAILURES),
     Index("results_group", "group_id", "feasible", "best_f"),
     Index("results_finished", "finished_at"),

@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, and_, bindparam, func, select
 
-from feasilab.service.store import journal, live_runs, outbox, progress, results
+from feasilab.service.store import journal, live_runs, outbox, past_sets, progress, results
 from feasilab.service.store.attempts import Claim, Ending, Outcome
 from feasilab.service.store.database import fitting, insert, now
 from feasilab.service.store.models import IS_QUEUED, IS_RUNNING, attempts, run_groups, runs, workers
@@ -59,7 +59,9 @@ def claim(
         token = uuid.uuid4().hex
         # SQLite has one writer at a time. On PostgreSQL, claimers pass over each other's rows.
         chosen = _NEXT.add_columns(*runs.c["seed", "group_id", "keep_evaluations", "progress"])
-        chosen = chosen.limit(count).with_for_update(skip_locked=True)
+        chosen = (
+            chosen.add_columns(runs.c.spares_calls).limit(count).with_for_update(skip_locked=True)
+        )
         rows = connection.execute(chosen, {"wanted": wanted}).all()
         if rows:
             connection.execute(
@@ -75,8 +77,10 @@ def claim(
                 )
             )
             groups = run_groups.c.id.in_({row.group_id for row in rows})
-            specs = connection.execute(select(*run_groups.c["id", "spec"]).where(groups))
-            spec_of = {row.id: row.spec for row in specs}
+            specs = select(*run_groups.c["id", "spec", "past_digest"]).where(groups)
+            stored = connection.execute(specs).all()
+            spec_of = {row.id: row.spec for row in stored}
+            past_of = {g.id: past_sets.read(connection, g.id) for g in stored if g.past_digest}
             return [
                 Claim(
                     run_id=row.id,
@@ -85,6 +89,8 @@ def claim(
                     seed=row.seed,
                     keep_evaluations=row.keep_evaluations,
                     journal=() if row.progress is None else journal.read(connection, row.id),
+                    past=past_of.get(row.group_id),
+                    spares_calls=row.spares_calls,
                 )
                 for row in rows
             ]

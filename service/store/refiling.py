@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, exists, select
 
-from feasilab.service.store import groups, publishing
+from feasilab.service.store import groups, past_sets, publishing
 from feasilab.service.store.models import evaluations, run_groups, runs, studies
 from feasilab.service.studies.specs import Group, Spec
 from feasilab.service.studies.versions.labels import MARK
@@ -46,9 +46,16 @@ def refile(connection: Connection, run_id: int, present: Group) -> None:
 def _move(connection: Connection, old: Row[Any], chosen: ColumnElement[bool], to: Group) -> None:
     """A run that the other group holds already, from a new `enqueue`, is dropped."""
     (new,) = groups.add(connection, old.name, [to], asked_at=old.last_queued_at)
-    held = select(runs.c.seed).where(runs.c.group_id == new.group_id).correlate(None)
+    past_sets.hand_on(connection, old.id, new.group_id or 0)
+    # A new `enqueue` puts a run in the group that screens, and there it stands for this one too.
+    keys = {to.spec.key, replace(to.spec, unscreened=False).key}
+    is_alike = (run_groups.c.study_id == old.study_id) & run_groups.c.spec_key.in_(keys)
+    held = select(runs.c.seed).join(run_groups).where(is_alike).correlate(None)
     doubles = connection.execute(runs.delete().where(chosen, runs.c.seed.in_(held))).rowcount
     moved = connection.execute(
         runs.update().where(chosen).values(group_id=new.group_id, mlflow_run_id=None)
     ).rowcount
     groups.resize(connection, [(old.id, -doubles - moved), (new.group_id or 0, moved)])
+    connection.execute(
+        run_groups.delete().where(run_groups.c.id == new.group_id, run_groups.c.size == 0)
+    )

@@ -88,6 +88,10 @@ def group_of(connection: Connection, run_id: int) -> int | None:
     return connection.scalar(select(runs.c.group_id).where(runs.c.id == run_id))
 
 
+def spares_calls(connection: Connection, run_id: int) -> bool:
+    return bool(connection.scalar(select(runs.c.spares_calls).where(runs.c.id == run_id)))
+
+
 def curve(connection: Connection, run_id: int) -> list[tuple[Any, ...]]:
     points = select(curve_points).where(curve_points.c.run_id == run_id)
     return [row[1:] for row in connection.execute(points.order_by(curve_points.c.evaluations))]
@@ -102,7 +106,7 @@ def _plain(row: dict[str, Any]) -> dict[str, Any]:
             value, str
         ):
             row[name] = json.loads(value)
-        elif name in ("feasible", "success", "imported"):
+        elif name in ("feasible", "success", "imported", "is_from_past"):
             row[name] = bool(value)
         elif name.endswith("_at"):
             row[name] = datetime.fromtimestamp(value, UTC).isoformat(timespec="seconds")

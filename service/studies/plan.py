@@ -14,7 +14,7 @@ from feasilab.service.studies import lists
 from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_place
 from feasilab.service.studies.specs import Group, Spec, raised
 from feasilab.service.studies.uncharged_calls import warn_of_uncharged_calls
-from feasilab.service.studies.versions.outlines import outline_of
+from feasilab.service.studies.versions.outlines import model_of, outline_of
 
 if TYPE_CHECKING:
     from feasilab.algorithms.methods.method import Method
@@ -53,6 +53,7 @@ def overridden(file: StudyRequest, flags: StudyRequest) -> StudyRequest:
             each.pop("generations", None)
     elif "generations" in flags.settings:
         said["budget"] = None
+    said["relearn"] = flags.relearn
     places = {**file.places, **{name: flags.place(name) for name in said}}
     places |= {f"settings.{name}": flags.place("settings") for name in flags.settings}
     settings |= flags.settings
@@ -68,6 +69,13 @@ class Earlier(NamedTuple):
 
 def plan(request: StudyRequest, earlier: Earlier | None = None) -> list[Group]:
     """Check everything, and return the groups of the cross product."""
+    return [each for _, each in plan_by_problem(request, earlier)]
+
+
+def plan_by_problem(
+    request: StudyRequest, earlier: Earlier | None = None
+) -> list[tuple["Problem", Group]]:
+    """`plan`, with each group's problem."""
     from feasilab.algorithms.methods.method import MAX_BUDGET
 
     with at_place(request.place("seeds")):
@@ -85,7 +93,7 @@ def plan(request: StudyRequest, earlier: Earlier | None = None) -> list[Group]:
         log.warning("With no best-known value, %s cannot stop on success.", ", ".join(endless))
     planned = [(p, m, group(p, m, seeds, budget, stop, earlier)) for p in problems for m in methods]
     warn_of_uncharged_calls(planned)
-    return list({each.spec.key: each for _, _, each in planned}.values())
+    return list({each.spec.key: (problem, each) for problem, _, each in planned}.values())
 
 
 def group(
@@ -110,7 +118,8 @@ def group(
     if earlier:
         with at_place(f"the best point of run {earlier.run_id} cannot start {problem.name}"):
             spec = replace(spec, start=read_point(earlier.point, problem.box).tolist())
-    return Group(spec, label, seeds, problem.maximize, problem.best_known, outline_of(problem))
+    described = outline_of(problem), model_of(problem)
+    return Group(spec, label, seeds, problem.maximize, problem.best_known, *described)
 
 
 def spec_of(

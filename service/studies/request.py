@@ -19,11 +19,13 @@ DEFAULT_STUDY = "default"
 DEFAULT_SEEDS = "1..10"
 MAX_NAME_LENGTH = 200
 MAX_PRIORITY = 10**9
+_SHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 Problems: TypeAlias = "str | Problem | Iterable[str | Problem] | None"
 Methods: TypeAlias = "str | Preset | Iterable[str | Preset] | None"
 Parts: TypeAlias = "str | type[Engine | Handler] | Iterable[str | type[Engine | Handler]] | None"
 Seeds: TypeAlias = int | str | Iterable[int | str] | None
+Sources: TypeAlias = int | str | os.PathLike[str] | Iterable[int | str | os.PathLike[str]] | None
 Settings: TypeAlias = Mapping[str, object]
 _TEXT, _TEXTS = str | None, list[str] | None
 
@@ -99,7 +101,17 @@ class StudyOptions:
     start_from: int | str | None = option(
         None, metavar="RUN", help="Start from that run's best point.", typed=_TEXT
     )
-    trust: bool = option(False, help="Let the study file run the commands that it names.")
+    learn_from: Sources = option(
+        None,
+        metavar="SOURCE",
+        help="Use past evaluations free of charge: a study, a run's id, or a CSV or .xlsx file.",
+        typed=_TEXTS,
+        in_file=True,
+    )
+    relearn: bool = option(
+        False, "--relearn", help="Read those sources anew, though this request was made before."
+    )
+    trust: bool = option(False, help="Let the study file run the programs and code that it names.")
     dry_run: bool = option(False, help="List it, and queue nothing.")
 
 
@@ -141,6 +153,12 @@ class StudyRequest(StudyOptions):
     def urgency(self) -> int:
         with at_place(self.place("priority")):
             return lists.whole("it", self.priority or 0, -MAX_PRIORITY, MAX_PRIORITY)
+
+
+def is_sheet(source: object) -> bool:
+    """Whether a text under `learn_from` names a file, and neither a study nor a run."""
+    is_text = isinstance(source, str) and not source.startswith("study:")
+    return is_text and str(source).lower().endswith(_SHEETS)
 
 
 def study_name(name: object) -> str:

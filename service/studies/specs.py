@@ -3,10 +3,13 @@
 import json
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from feasilab.problems.errors import FeasilabError
 from feasilab.service.studies.json_text import digest, to_json
+
+if TYPE_CHECKING:
+    from feasilab.problems.models.identity import Identity
 
 FORMAT = 1
 """The version of a stored spec's layout. A spec that gives none has version 1."""
@@ -59,6 +62,10 @@ class Spec:
     """The problem's, if it has its own. The fingerprint covers it."""
     start: list[float] | None = None
     """Another run's best point, in place of the problem's own starts."""
+    past: dict[str, Any] | None = None
+    """What it learns from: the `digest` of a frozen set, its `evaluations` and its `sources`."""
+    unscreened: bool = False
+    """Whether its problem has constraints to screen by, but 0.2.0 queued it, and so it does not."""
     texts: dict[str, list[str]] = field(default_factory=dict)
     log: list[str] = field(default_factory=list)
     """For tables and plots: the choices of each text variable, and the variables on log scales."""
@@ -70,20 +77,26 @@ class Spec:
         identity = {name: getattr(self, name) for name in (*named, "stop_on_success")}
         # The fingerprint stands for the definition, however that was spelt.
         identity |= {"settings": self._telling_settings, "definition": None}
-        later = {"revisions": self.revisions, "start": self.start, "begun": self.begun_under}
+        later: dict[str, Any] = {
+            "revisions": self.revisions,
+            "start": self.start,
+            "begun": self.begun_under,
+        }
+        later |= {"past": self.past and self.past["digest"], "unscreened": self.unscreened}
         return digest(identity | {name: value for name, value in later.items() if value})
 
     @property
     def problem_meaning(self) -> str:
         """The same wherever a problem's label may be."""
         meaning = [self.fingerprint, self.needs.get(f"problem:{self.problem}")]
-        return digest(meaning + self._raised("problem"))
+        return digest(meaning + self._raised("problem") + ["unscreened"] * self.unscreened)
 
     @property
     def method_meaning(self) -> str:
         code = {name: each for name, each in self.needs.items() if not name.startswith("problem:")}
         parts = [self.method, self.engine, self.handler, self._telling_settings]
         later = [*self._raised("engine", "handler"), *([self.start] if self.start else [])]
+        later += [["past", self.past["digest"]]] if self.past else []
         return digest([*parts, self.stop_on_success, code, *later])
 
     @property
@@ -142,3 +155,9 @@ class Group:
     best_known: float | None
     outline: dict[str, Any] | None = None
     """What later tells how this version of a program or of Python code differs from another."""
+    model: "Identity | None" = None
+    """None for formulas and built-in problems, whose spec gives it."""
+    frozen: bytes | None = field(default=None, repr=False)
+    """The past evaluations that `spec.past` names, unless the study is known to hold them."""
+    past_request: str | None = None
+    """A digest of the names of their sources."""

@@ -15,13 +15,13 @@ from feasilab.service.plugins.command_files import (
     what_it_runs,
 )
 from feasilab.service.studies.options import options_of
-from feasilab.service.studies.request import StudyOptions, StudyRequest
+from feasilab.service.studies.request import StudyOptions, StudyRequest, is_sheet
 from feasilab.service.toml.text import Document, read_toml
 
 if TYPE_CHECKING:
     from feasilab.problems import Problem
 
-_LISTS = ("problems", "methods", "engines", "handlers", "seeds")
+_LISTS = ("problems", "methods", "engines", "handlers", "seeds", "learn_from")
 _VALUES = tuple(name for name, option in options_of(StudyOptions).items() if option.in_file)
 _KINDS = {
     each.name: kind
@@ -81,6 +81,8 @@ def _request(document: Document) -> StudyRequest:
     checked_table(table, (*_VALUES, "set", "method", "problem"))
     values = {key: table[key] for key in _VALUES if key in table}
     _check_values(values, document)
+    if "learn_from" in values:
+        values["learn_from"] = _beside(Path(document.file), values["learn_from"])
 
     paths = {key: key_path(key) for key in _VALUES}
     with at("set"):
@@ -115,6 +117,14 @@ def _check_values(values: dict[str, Any], document: Document) -> None:
                 raise InputError(f"must be a list, as in {key} = [...], not a table.")
             elif key == "budget" and re.match(r"[^#]*\d\.\d{3}\b", document.typed(".budget")):
                 raise InputError("a point does not group digits. Write 50000, 50_000 or 5e4.")
+
+
+def _beside(file: Path, sources: Any) -> list[Any]:
+    """The paths in a study file start at its folder."""
+    return [
+        file.parent / Path(each).expanduser() if is_sheet(each) else each
+        for each in (sources if isinstance(sources, list) else [sources])
+    ]
 
 
 def _named_tables(table: dict[str, Any], kind: str) -> dict[str, dict[str, Any]]:

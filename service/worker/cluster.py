@@ -188,7 +188,11 @@ def _on_node(topic: str, key: str, job: bytes) -> tuple[str, int, Outcome]:
         watch = _NodeWatch(topic, key)
         outcome = runner.execute(claim, watch) if watch.wanted() else Outcome(claim, "released")
         watch.send(is_over=True)
-        return watch.start, watch.sent, replace(outcome, claim=replace(claim, journal=()))
+        return (
+            watch.start,
+            watch.sent,
+            replace(outcome, claim=replace(claim, journal=(), past=None)),
+        )
     finally:
         timer = threading.Timer(IDLE_CHILD_SECONDS, _retire, [runner])
         timer.daemon = True

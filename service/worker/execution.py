@@ -20,13 +20,15 @@ from feasilab.algorithms.run.result import Result
 from feasilab.algorithms.run.solver import run
 from feasilab.problems import Problem, from_definition, get_problem
 from feasilab.problems.errors import FeasilabError, Hopeless
+from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.service.plugins import loading as plugins
 from feasilab.service.plugins import own_code
 from feasilab.service.store.attempts import Claim
 from feasilab.service.store.rows import ResultRows, RunUpdate
+from feasilab.service.studies.frozen_past import digest_of, thaw
 from feasilab.service.studies.plan import spec_of
 from feasilab.service.studies.specs import NEWER_RELEASE, REVISED, Group, NewerFormat, Spec
-from feasilab.service.studies.versions.outlines import outline_of
+from feasilab.service.studies.versions.outlines import model_of, outline_of
 from feasilab.service.words import listing
 from feasilab.service.worker.journal import WorkerJournal
 from feasilab.service.worker.progress import ProgressReporter
@@ -34,7 +36,9 @@ from feasilab.service.worker.result_rows import result_rows
 from feasilab.service.worker.runner import Setup
 
 SPECS_KEPT = 32
-_OF_A_RELEASE = ("revisions", "fingerprint", "begun_under")
+SCREENING_REVISION = 3
+"""The first revision of programs' problems whose runs are screened."""
+_OF_A_RELEASE = ("revisions", "fingerprint", "begun_under", "unscreened")
 
 
 class Lacking(Exception):
@@ -74,6 +78,8 @@ class Executor:
             budget=spec.budget,
             stop_on_success=spec.stop_on_success,
             starts=None if spec.start is None else np.array([spec.start], np.float64),
+            past=self._past(spec, claim),
+            spares_calls=claim.spares_calls and not spec.unscreened,
             execution=ExecutionOptions(
                 journal=WorkerJournal(claim, problem, judge, progress, send),
                 parallel=self._setup.parallel,
@@ -94,6 +100,13 @@ class Executor:
         seconds_before = sum(row.seconds_waited for row in claim.journal)
         return result_rows(problem, judge, result, self._clock() - began + seconds_before)
 
+    def _past(self, spec: Spec, claim: Claim) -> PastEvaluations | None:
+        if spec.past is None:
+            return None
+        if claim.past is None or digest_of(claim.past) != spec.past["digest"]:
+            raise FeasilabError("the past evaluations that it learns from are lost or damaged.")
+        return thaw(claim.past)
+
     def _prepare(self, text: str, has_journal: bool) -> tuple[Spec, Problem, Method]:
         spec = Spec.loads(text)
         if lacking := spec.needs.items() - self._parcels.keys() - plugins.available().items():
@@ -113,7 +126,8 @@ class Executor:
             )
         method = _method(spec, list(sent.values()))
         present = spec_of(problem, method, spec.budget, spec.stop_on_success, spec.needs)
-        present = replace(present, start=spec.start)
+        unscreened = spec.unscreened or _would_newly_screen(spec, problem)
+        present = replace(present, past=spec.past, unscreened=unscreened, start=spec.start)
         if any(spec.revision_of(kind) > present.revision_of(kind) for kind in REVISED):
             raise Lacking(f"{NEWER_RELEASE}, with revision {spec.revision}")
         due = present.with_journal_of(spec) if has_journal else present
@@ -126,9 +140,19 @@ class Executor:
                     maximize=problem.maximize,
                     best_known=problem.best_known,
                     outline=outline_of(problem),
+                    model=model_of(problem),
                 )
             )
         return spec, problem, method
+
+
+def _would_newly_screen(spec: Spec, problem: Problem) -> bool:
+    """Whether this release would screen a run that was queued before there was screening."""
+    is_older = (
+        problem.evaluator.traits.external and spec.revision_of("problem") < SCREENING_REVISION
+    )
+    free = problem._free_formulas
+    return is_older and free is not None and bool(free.is_screened.any())
 
 
 def _begun_earlier(spec: Spec) -> str:

@@ -54,10 +54,16 @@ def row_of(entry: Entry, kind: Kind, problem: Problem, judge: Judge) -> dict[str
     return row
 
 
+def doubles_of(version: int, floats: bytes) -> tuple[bytes, bytes]:
+    """A row's units as JSON, which is empty if they are not known, and its doubles."""
+    if version > FORMAT:
+        raise NewerFormat(f"a run's journal in format {version}")
+    units, _, doubles = floats.partition(b"\0") if version == 2 else (b"", b"", floats)
+    return units, doubles
+
+
 def entry_of(row: JournalRow, dimension: int) -> Entry:
-    if row.format > FORMAT:
-        raise NewerFormat(f"a run's journal in format {row.format}")
-    units, doubles = row.floats.split(b"\0", 1) if row.format == 2 else (b"[]", row.floats)
+    units, doubles = doubles_of(row.format, row.floats)
     floats = np.frombuffer(doubles, _FLOAT)
     g_start = 3 + dimension
     h_start = g_start + int(floats[0])
@@ -68,7 +74,7 @@ def entry_of(row: JournalRow, dimension: int) -> Entry:
         h=floats[h_start:outputs_start],
         outputs=floats[outputs_start:],
         failure=row.failure,
-        units=tuple(json.loads(units)),
+        units=tuple(json.loads(units or "[]")),
     )
     return Entry(
         number=row.number,

@@ -41,6 +41,8 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
         "evaluations_to_feasible": result.evaluations_to_feasible,
         "evaluations_to_success": result.evaluations_to_success,
         "targets": to_json(list(result.evaluations_to_target.values())),
+        "past_evaluations": result.past_evaluations,
+        "is_from_past": result.is_from_past,
         "seconds": seconds,
         "warnings": to_json([*map(storable, result.warnings)]) if result.warnings else None,
         **failure_columns(problem, result.failures),

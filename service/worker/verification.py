@@ -11,7 +11,7 @@ from typing import Any
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.loading import available, origin_of
-from feasilab.service.store import journal, single_run
+from feasilab.service.store import journal, past_sets, single_run
 from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database
 from feasilab.service.store.rows import ResultRows
@@ -39,6 +39,8 @@ def verify(
     with database.read() as connection:
         paid = journal.cost(connection, run_id)
         stored, curve = single_run.read(connection, run_id), single_run.curve(connection, run_id)
+        past = past_sets.read(connection, single_run.group_of(connection, run_id) or 0)
+        spares_calls = single_run.spares_calls(connection, run_id)
     if stored["status"] != "done":
         raise InputError(f"run {run_id} has no result to verify: it is {stored['status']}.")
     if stored["imported"]:
@@ -56,7 +58,7 @@ def verify(
             confirm(seconds)
     spec, seed = to_json(stored["spec"]), stored["seed"]
     claim = Claim(run_id=run_id, token="", spec=spec, seed=seed, keep_evaluations=False)
-    again = _execute(claim, plugins)
+    again = _execute(replace(claim, past=past, spares_calls=spares_calls), plugins)
     pairs = {name: (stored[name], again.summary[name]) for name in COMPARED}
     pairs["best_x"] = _brief(stored["best_x"]), _brief(json.loads(again.details["best_x"]))
     pairs["curve"] = _brief(curve), _brief(again.curve)

@@ -18,6 +18,9 @@ _SENSES = ("minimize", "minimise", "maximize", "maximise")
 
 def problem_changes(old: Spec, new: Spec, was: Outline | None, now: Outline | None) -> list[str]:
     found = _revisions(old, new, "problem")
+    if old.unscreened != new.unscreened:
+        which = "earlier" if old.unscreened else "later"
+        found.append(f"the runs of the {which} one were queued by 0.2.0, and screen no point")
     if old.is_built_in != new.is_built_in:
         owners = ["the built-in problem", "a problem of your own"][:: 1 if old.is_built_in else -1]
         return [" became ".join(owners)]

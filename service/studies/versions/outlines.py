@@ -11,6 +11,7 @@ from feasilab.service.studies.specs import Spec
 
 if TYPE_CHECKING:
     from feasilab.problems import Problem
+    from feasilab.problems.models.identity import Identity
 
 Outline = dict[str, Any]
 
@@ -27,6 +28,12 @@ def outline_of(problem: "Problem") -> Outline | None:
         "revision": problem.revision or None,
         "is_python": True,
     }
+
+
+def model_of(problem: "Problem") -> "Identity | None":
+    """None for formulas and built-in problems, whose spec gives it."""
+    is_stated = problem.definition is not None or problem.is_built_in
+    return None if is_stated and not problem.evaluator.outputs else problem._identity
 
 
 def stored_outline(spec: Spec, stored: str | None) -> Outline | None:

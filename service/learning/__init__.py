@@ -1,0 +1,1 @@
+"""`--learn-from`: gathers past evaluations from runs and files, and freezes them for new runs."""
