@@ -46,12 +46,14 @@ class JournalStage:
         kind: Kind,
         dimension: int,
         clock: Callable[[], float],
+        has_outputs: bool = False,
     ) -> None:
+        """Every call of a model with outputs is kept, probes too, since later runs may learn."""
         self._next, self._journal, self._kind, self._clock = next_stage, journal, kind, clock
         earlier = list(journal.read(kind))
         self.replay = ReplayLog(earlier)
         self._count, self._seconds = len(earlier), sum(each.seconds for each in earlier)
-        self._is_forced = bool(journal.keep) and kind == "evaluation"
+        self._is_forced = has_outputs or (bool(journal.keep) and kind == "evaluation")
         self._is_writing = self._is_forced or bool(earlier)
         self._is_collecting = True
         """False once the run has proved cheap. Its further evaluations are not kept."""

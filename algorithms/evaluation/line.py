@@ -112,7 +112,8 @@ class Line:
         if self._probed is not None:
             stage = ProbedStage(stage, self._probed, adds=kind == "probe")
         if journal:
-            stage = JournalStage(stage, journal, kind, self._dimension, self.clock)
+            has_outputs = self._model.traits.has_outputs
+            stage = JournalStage(stage, journal, kind, self._dimension, self.clock, has_outputs)
             self._journals[kind] = stage
         if journal or self._executor or self._probed is not None:
             stage = InOrderStage(stage)

@@ -95,7 +95,7 @@ class StudyOptions:
     keep_evaluations: bool | None = option(
         None,
         "--keep-evaluations/--no-keep-evaluations",
-        help="Journal each evaluation. By default, if they take 5 ms or more.",
+        help="Journal each evaluation. By default, if the model has outputs or takes 5 ms.",
         in_file=True,
     )
     start_from: int | str | None = option(

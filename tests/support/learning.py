@@ -40,7 +40,7 @@ class Beam:
     def write(self, top="", name="beam", **changes):
         table = "".join(f"{key} = {toml(own)}\n" for key, own in (PROBLEM | changes).items())
         head = 'seeds = 1\nbudget = 20\nmethods = ["de+feasibility[population=8]"]\n'
-        self.file.write_text(f"{head}keep_evaluations = true\n{top}\n[problem.{name}]\n{table}")
+        self.file.write_text(f"{head}{top}\n[problem.{name}]\n{table}")
 
     def enqueue(self, study, **options):
         return self.lab.enqueue(study, file=self.file, trust=True, **options)

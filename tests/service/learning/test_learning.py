@@ -64,7 +64,7 @@ def test_a_file_beside_the_study_is_frozen_too(beam, tmp_path, caplog):
     (tmp_path / "rows.csv").unlink()
     assert beam.enqueue("s", budget=2)["new"][0] == 0
     assert 'keeps its 3 past evaluations from file "rows.csv"' in caplog.text
-    with pytest.raises(InputError, match=r"beam\.toml, line 5: learn_from: .*rows\.csv"):
+    with pytest.raises(InputError, match=r"beam\.toml, line 4: learn_from: .*rows\.csv"):
         beam.enqueue("s", budget=2, relearn=True)
     assert beam.run("cold", learn_from="")["past_evaluations"] == 0
 
@@ -222,7 +222,7 @@ def printing(lab, tmp_path, monkeypatch):
 
     def run(study, unit, **options):
         monkeypatch.setenv("UNIT", unit)
-        options |= {"file": file, "trust": True, "budget": 3, "keep_evaluations": True}
+        options |= {"file": file, "trust": True, "budget": 3}
         lab.enqueue(study, methods="de+feasibility", seeds=1, **options)
         stored.compute(lab)
         return lab.show(int(lab.sql("SELECT max(id) AS id FROM runs")["id"][0]))
