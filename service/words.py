@@ -54,3 +54,8 @@ def verdict(constraint: Mapping[str, Any]) -> str:
 def learnt(past: Mapping[str, Any]) -> str:
     """Such as `40 past evaluations from file "rows.csv"`, given a spec's `past`."""
     return f"{counted(past['evaluations'], 'past evaluation')} from {listing(past['sources'])}"
+
+
+def waiting(seconds: float, reason: str) -> str:
+    """Of a run in an outage."""
+    return f"waiting {duration(seconds)} so far for its model, which fails: {reason}"

@@ -25,9 +25,9 @@ from feasilab.algorithms.evaluation.serial import SerialStage
 from feasilab.algorithms.evaluation.stage import Answer, Batch, Stage
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
-from feasilab.problems.durations import MAX_OUTAGE
 from feasilab.problems.errors import EvaluationError
 from feasilab.problems.evaluators.base import Evaluation, stacked
+from feasilab.problems.models.durations import MAX_OUTAGE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,10 +21,10 @@ from feasilab.algorithms.evaluation.journal import Journal
 from feasilab.algorithms.evaluation.stage import Answer
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.durations import spelt
 from feasilab.problems.errors import Hopeless
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.failures import NOT_FINITE, OTHER_REASONS, failure_kind
+from feasilab.problems.models.durations import spelt
 from feasilab.problems.past.evaluations import PastEvaluations
 
 # All of these are our own choice.

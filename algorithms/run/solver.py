@@ -26,8 +26,8 @@ from feasilab.algorithms.run.stop_rules import StopRules
 from feasilab.algorithms.run.threads import one_thread
 from feasilab.algorithms.trackers.checkpoints import Progress
 from feasilab.problems import Problem, get_problem
-from feasilab.problems.durations import MAX_OUTAGE, Duration, seconds_of
 from feasilab.problems.errors import FeasilabError, InputError
+from feasilab.problems.models.durations import MAX_OUTAGE, Duration, seconds_of
 from feasilab.problems.past.rows import read_past
 
 log = logging.getLogger(__name__)

@@ -12,9 +12,9 @@ from feasilab.algorithms.kernels.feasibility_order import is_better
 from feasilab.algorithms.methods.method import MAX_BUDGET, whole
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.problems.arrays import Vector
-from feasilab.problems.durations import seconds_of
 from feasilab.problems.errors import InputError
 from feasilab.problems.jit import jit
+from feasilab.problems.models.durations import seconds_of
 
 StoppedBy = Literal["budget", "time", "stall", "value", "success", "exhausted", "callback"]
 

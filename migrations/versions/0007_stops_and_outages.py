@@ -27,14 +27,15 @@ LEFT JOIN result_details d ON d.run_id = r.id
 LEFT JOIN environments e ON e.id = x.environment_id
 """
 
+# An outage shows only if the attempt under way has reported it.
 RUN_PROGRESS = """
 {create} run_progress AS
 SELECT r.id AS run_id, coalesce(s.evaluations, 0) AS evaluations, s.best_f, s.violation,
        coalesce(s.violation = 0, false) AS feasible, s.best_x{json} AS best_x,
        coalesce(s.updated_at, r.claimed_at) AS updated_at,
        CASE WHEN r.status = 'running' THEN s.seconds_left END AS seconds_left,
-       CASE WHEN r.status = 'running' THEN s.outage END AS outage,
-       CASE WHEN r.status = 'running' THEN s.outage_since END AS outage_since
+       CASE WHEN s.updated_at >= r.claimed_at THEN s.outage END AS outage,
+       CASE WHEN s.updated_at >= r.claimed_at THEN s.outage_since END AS outage_since
 FROM runs r LEFT JOIN standings s ON s.run_id = r.id
 WHERE r.status <> 'done' AND (r.attempts > 0 OR s.run_id IS NOT NULL)
 """

@@ -4,6 +4,7 @@ from feasilab.service.analysis.curves import at_budget
 from feasilab.service.analysis.data import Data, load
 from feasilab.service.analysis.options import Selection
 from feasilab.service.store.database import Database
+from feasilab.service.studies.json_text import to_json
 from feasilab.service.words import listing
 
 
@@ -30,6 +31,12 @@ def warn_of_unequal_terms(data: Data) -> None:
         data.warn(
             f"Budgets differ between methods on {listing(unequal)}. "
             "--at N compares them after the same number of evaluations."
+        )
+    rules = {name: {to_json(each.spec.stop_rules) for each in block} for name, block in blocks}
+    if unequal := [name for name, each in rules.items() if len(each) > 1]:
+        data.warn(
+            f"Stop rules differ between methods on {listing(unequal)}, so some runs may have "
+            "ended sooner than others. `run_results.stopped_by` says what ended each."
         )
     tolerances = {
         name: {

@@ -6,10 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from feasilab.problems.models.durations import spelt
 from feasilab.service.cli.options import DbOption, open_lab
 from feasilab.service.cli.output import Format, FormatOption, print_table
 from feasilab.service.tables.cells import printable
-from feasilab.service.words import duration, verdict
+from feasilab.service.words import counted, duration, verdict
 
 WIDTH = 100
 _RESULT = (
@@ -57,7 +58,7 @@ def _print_for_people(run: dict[str, Any]) -> None:
     for text in run["versions"]:
         _print_paragraph(text)
     failed = {"failed_evaluations": run["failed_evaluations"] or None} if run["evaluations"] else {}
-    print_pairs("Result", {name: run[name] for name in _RESULT} | failed)
+    print_pairs("Result", {name: run[name] for name in _RESULT} | _why_it_stopped(run) | failed)
     if so_far := run["so_far"]:
         left = so_far["seconds_left"]
         print_pairs(
@@ -65,6 +66,9 @@ def _print_for_people(run: dict[str, Any]) -> None:
             {name: so_far[name] for name in ("evaluations", "feasible", "best_f", "violation")}
             | {"time left": None if left is None else duration(left)},
         )
+        if so_far["outage"]:
+            since = f"Since {so_far['outage_since']} it has waited for its model"
+            _print_paragraph(f"{since}, which fails: {so_far['outage']}")
     for warning in run["warnings"]:
         _print_paragraph(f"Warning: {warning}")
     if run["failures"]:
@@ -91,6 +95,21 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print(textwrap.fill(line + cause, WIDTH, initial_indent="  ", subsequent_indent="    "))
     if run["failure"]:
         print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
+
+
+def _why_it_stopped(run: dict[str, Any]) -> dict[str, str]:
+    if (cause := run["stopped_by"]) is None:
+        return {}
+    rules = run["spec"].get("stop_rules", {})
+    words = {
+        "budget": "it was spent",
+        "time": f"it had run for its max_time of {spelt(rules.get('max_time', 0))}",
+        "stall": f"no gain in its last {counted(rules.get('stall', 0), 'evaluation')}",
+        "value": f"a feasible point was as good as its stop_at of {rules.get('stop_at')}",
+        "success": "it came within the accuracy of the best-known value",
+        "exhausted": "the method had nothing left to try",
+    }
+    return {"stopped_by": f"{cause}: {words[cause]}" if cause in words else cause}
 
 
 def _print_paragraph(text: str) -> None:

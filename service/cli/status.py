@@ -11,7 +11,7 @@ import typer
 
 from feasilab.service.cli.options import DbOption, open_lab, say
 from feasilab.service.cli.output import Format, FormatOption, print_table
-from feasilab.service.words import best_so_far, counted, duration, uncharged
+from feasilab.service.words import best_so_far, counted, duration, uncharged, waiting
 
 if TYPE_CHECKING:
     from feasilab.service.store.status import Status
@@ -86,6 +86,12 @@ def _print_overview(status: "Status") -> None:
         print("\nNo worker is running. Start one: feasilab worker")
     if status.running:
         _print_some("Running", "running", [_running_row(row) for row in status.running])
+    if out := [row for row in status.running if row["outage"]]:
+        print("\nIn an outage")
+        for cause, count in Counter(row["outage"] for row in out).most_common(5):
+            row = next(row for row in out if row["outage"] == cause)
+            more = f" and {count - 1} more" * (count > 1)
+            print(f"  run {row['run_id']}{more}: {waiting(row['outage_seconds'], cause)}")
     if status.failed:
         print("\nFailed (`feasilab show RUN` has the traceback)")
         example = {row["failure"]: row["run_id"] for row in reversed(status.failed)}
@@ -122,12 +128,13 @@ def _study_row(row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _running_row(row: dict[str, Any]) -> dict[str, Any]:
+    left = row["seconds_left"]
     return {name: row[name] for name in ("run_id", "study", "problem", "method", "seed")} | {
         "progress": f"{row['evaluations'] / row['budget']:.0%}"
         + uncharged(row["constraint_evaluations"]),
         "best so far": best_so_far(row["best_f"], row["violation"]),
         "for": duration(row["seconds"]),
-        "left": None if row["seconds_left"] is None else duration(row["seconds_left"]),
+        "left": "waiting" if row["outage"] else None if left is None else duration(left),
         "worker": f"{row['host']}:{row['pid']}" if row["host"] else None,
     }
 

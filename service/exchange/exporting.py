@@ -47,6 +47,7 @@ RUN_COLUMNS = {
     "best_point": _TEXT,
     **dict.fromkeys(store.DIGESTS, _TEXT),
     "failed_evaluations": _WHOLE,
+    "stopped_by": _TEXT,
 }
 CURVE_COLUMNS = {
     **dict.fromkeys(("study", "problem", "method"), _TEXT),

@@ -62,6 +62,7 @@ def settings(data: Data) -> Table:
     for method, samples in _by_method(data).items():
         spec = samples[0].spec
         own = {**spec.settings, **({"stop_on_success": True} if spec.stop_on_success else {})}
+        own |= spec.run_options
         seeds = np.unique(np.concatenate([sample.runs["seed"] for sample in samples]))
         rows.append(
             [

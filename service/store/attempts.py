@@ -9,6 +9,16 @@ from feasilab.service.studies.specs import Group
 
 
 @dataclass(frozen=True, kw_only=True)
+class Repeat:
+    """What timing decided in a finished run that is to be verified."""
+
+    clock_fell_at: tuple[int, int] | None
+    """The evaluations and the probes after which its time ran out, if it did."""
+    order: Sequence[JournalRow]
+    """Its journal, if it was asynchronous."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Claim:
     """The right to execute one run, until the lease ends."""
 
@@ -24,6 +34,7 @@ class Claim:
     """The frozen past evaluations that the run learns from."""
     spares_calls: bool = True
     """False for a run that 0.2.0 queued."""
+    repeats: Repeat | None = field(default=None, compare=False, repr=False)
 
 
 Ending = Literal[

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, select
 
+from feasilab.service.store.database import fitting
 from feasilab.service.store.models import best_so_far
 from feasilab.service.studies.json_text import to_json
 
@@ -32,6 +33,9 @@ def save(
     curve = json.loads(new["curve"])
     for report in reports:
         new |= {name: report[name] for name in _LATEST if name in report}
+        if "outage" in report:
+            outage = new["outage"] = fitting(connection, report["outage"])
+            new["outage_since"] = now - report["outage_seconds"] if outage else None
         # An attempt that began again from nothing must not undo the best of an earlier one.
         if "cost" in report and (new["best_x"] is None or _key(report) < _key(new)):
             new |= {name: report[name] for name in _BEST_POINT}

@@ -42,6 +42,8 @@ class RunUpdate:
     gapless: int | None = None
     """The journal now holds every evaluation up to this number. None if that has not changed."""
     truncation: Truncation | None = None
+    warning: str | None = None
+    """For the worker's log. It is not stored."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -108,7 +108,7 @@ def _plain(row: dict[str, Any]) -> dict[str, Any]:
             row[name] = json.loads(value)
         elif name in ("feasible", "success", "imported", "is_from_past"):
             row[name] = bool(value)
-        elif name.endswith("_at"):
+        elif name.endswith(("_at", "_since")):
             row[name] = datetime.fromtimestamp(value, UTC).isoformat(timespec="seconds")
     if "spec" in row:
         row["settings"] = row["spec"]["settings"]  # PostgreSQL's jsonb would reorder them

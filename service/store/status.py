@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, select, true
+from sqlalchemy import ColumnElement, Connection, case, func, select, true
 
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.own_code import Need
@@ -64,6 +64,7 @@ COLUMNS = {
         *("run_id", "study", "problem", "method", "seed"),
         *("evaluations", "budget", "seconds", "host", "pid"),
         *("best_f", "violation", "seconds_left", "failed_evaluations", "constraint_evaluations"),
+        *("outage", "outage_seconds"),
     ),
     "failed": (
         *("run_id", "study", "problem", "method", "seed", "attempts", "failure"),
@@ -76,6 +77,8 @@ _NAMED = (
     *(*run_groups.c["problem", "method"], runs.c.seed),
 )
 _JOINED = runs.join(run_groups).join(studies)
+_IS_FRESH = best_so_far.c.updated_at >= runs.c.claimed_at
+"""Whether the attempt under way, and not an earlier one, has reported the run's progress."""
 
 
 def read(connection: Connection, study: str | None = None) -> Status:
@@ -92,6 +95,10 @@ def read(connection: Connection, study: str | None = None) -> Status:
             *workers.c["host", "pid"], *best_so_far.c["best_f", "violation", "seconds_left"]
         )
         .add_columns(*best_so_far.c["failed_evaluations", "constraint_evaluations"])
+        .add_columns(
+            case((_IS_FRESH, best_so_far.c.outage)).label("outage"),
+            case((_IS_FRESH, now(connection) - best_so_far.c.outage_since)).label("outage_seconds"),
+        )
         .select_from(
             _JOINED.outerjoin(best_so_far).outerjoin(workers, workers.c.id == runs.c.worker_id)
         )

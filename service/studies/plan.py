@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
+from feasilab.service.studies.endings import RUN_OPTIONS, is_asynchronous, stop_rules
 from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_place
 from feasilab.service.studies.specs import Group, Spec, raised
 from feasilab.service.studies.uncharged_calls import warn_of_uncharged_calls
@@ -91,7 +92,10 @@ def plan_by_problem(
     stop = bool(request.stop_on_success)
     if endless := [each.name for each in problems if stop and each.best_known is None]:
         log.warning("With no best-known value, %s cannot stop on success.", ", ".join(endless))
-    planned = [(p, m, group(p, m, seeds, budget, stop, earlier)) for p in problems for m in methods]
+    more = {"stop_rules": stop_rules(request), "asynchronous": is_asynchronous(request, methods)}
+    planned = [
+        (p, m, group(p, m, seeds, budget, stop, earlier, **more)) for p in problems for m in methods
+    ]
     warn_of_uncharged_calls(planned)
     return list({each.spec.key: (problem, each) for problem, _, each in planned}.values())
 
@@ -103,18 +107,23 @@ def group(
     budget: int | None = None,
     stop_on_success: bool = False,
     earlier: Earlier | None = None,
+    **of_spec: Any,
 ) -> Group:
-    """The runs of one method on one problem, once it is sure that the two suit each other."""
+    """The runs of one method on one problem, once it is sure that the two suit each other.
+
+    `of_spec` gives further fields of their spec.
+    """
     from feasilab.algorithms.evaluation.coordinates import space_of
     from feasilab.problems.variables.starts import read_point
 
-    more = {"stop_on_success": stop_on_success, "start_from": earlier and earlier.run_id}
-    label = method.label(**{name: value for name, value in more.items() if value})
-    with at_place(f"{label} on {problem.name}"):
+    given = {"stop_on_success": stop_on_success, "start_from": earlier and earlier.run_id}
+    more = {name: value for name, value in given.items() if value}
+    with at_place(f"{method.label(**more)} on {problem.name}"):
         method.build(space_of(problem))
         evaluations = method.budget(budget, problem.dimension, problem.official_budget)
     needs = {**own_code.needs_of_problem(problem), **own_code.needs_of_method(method)}
-    spec = spec_of(problem, method, evaluations, stop_on_success, needs)
+    spec = replace(spec_of(problem, method, evaluations, stop_on_success, needs), **of_spec)
+    label = method.label(**more, **spec.run_options)
     if earlier:
         with at_place(f"the best point of run {earlier.run_id} cannot start {problem.name}"):
             spec = replace(spec, start=read_point(earlier.point, problem.box).tolist())
@@ -217,8 +226,11 @@ def _sweeps(request: StudyRequest) -> list[tuple["Method", Sweeps]]:
     chosen = _chosen_methods(request)
     every_field = {name for method, _ in chosen for name in method.fields}
     for name in request.settings.keys() - every_field:
-        error = unknown("setting", name, every_field)
-        raise InputError(f"{request.place(f'settings.{name}')}: no method has it: {error}")
+        cause = f"no method has it: {unknown('setting', name, every_field)}"
+        if name in RUN_OPTIONS:
+            flag = name.replace("_", "-")
+            cause = f"it is no setting. Give --{flag}, or put it before a file's first [heading]."
+        raise InputError(f"{request.place(f'settings.{name}')}: {cause}")
     names = {method.name for method, _ in chosen}
     for name in request.method_settings.keys() - names:
         error = unknown("method", name, names)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from feasilab.problems.errors import InputError
+from feasilab.problems.models.durations import Duration
 from feasilab.service.studies import lists
 from feasilab.service.studies.options import option
 
@@ -87,6 +88,33 @@ class StudyOptions:
         None,
         "--stop-on-success/--no-stop-on-success",
         help="End within the accuracy, by default 1e-4, of the best-known value.",
+        in_file=True,
+    )
+    max_time: Duration | None = option(
+        None,
+        metavar="TIME",
+        help="End a run after so much of its own time, such as 2h, with its best point.",
+        typed=_TEXT,
+        in_file=True,
+    )
+    stall: int | str | None = option(
+        None,
+        metavar="N",
+        help="End a run after N evaluations with no gain.",
+        typed=_TEXT,
+        in_file=True,
+    )
+    stop_at: float | str | None = option(
+        None,
+        metavar="F",
+        help="End a run at a feasible value as good as F.",
+        typed=_TEXT,
+        in_file=True,
+    )
+    asynchronous: bool | None = option(
+        None,
+        "--asynchronous/--no-asynchronous",
+        help="With --parallel, start a point as soon as any ends. Results then depend on timing.",
         in_file=True,
     )
     priority: int | str | None = option(

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from feasilab.problems.errors import FeasilabError
+from feasilab.problems.models.durations import spelt
 from feasilab.service.studies.json_text import digest, to_json
 
 if TYPE_CHECKING:
@@ -66,6 +67,9 @@ class Spec:
     """What it learns from: the `digest` of a frozen set, its `evaluations` and its `sources`."""
     unscreened: bool = False
     """Whether its problem has constraints to screen by, but 0.2.0 queued it, and so it does not."""
+    stop_rules: dict[str, Any] = field(default_factory=dict)
+    """Those that it has of `max_time` in seconds, `stall` and `stop_at`."""
+    asynchronous: bool = False
     texts: dict[str, list[str]] = field(default_factory=dict)
     log: list[str] = field(default_factory=list)
     """For tables and plots: the choices of each text variable, and the variables on log scales."""
@@ -83,6 +87,7 @@ class Spec:
             "begun": self.begun_under,
         }
         later |= {"past": self.past and self.past["digest"], "unscreened": self.unscreened}
+        later |= {"stop_rules": self.stop_rules, "asynchronous": self.asynchronous}
         return digest(identity | {name: value for name, value in later.items() if value})
 
     @property
@@ -97,7 +102,14 @@ class Spec:
         parts = [self.method, self.engine, self.handler, self._telling_settings]
         later = [*self._raised("engine", "handler"), *([self.start] if self.start else [])]
         later += [["past", self.past["digest"]]] if self.past else []
+        later += [self.run_options] if self.run_options else []
         return digest([*parts, self.stop_on_success, code, *later])
+
+    @property
+    def run_options(self) -> dict[str, Any]:
+        """Its stop rules, and whether it is asynchronous, as its label gives them."""
+        options = self.stop_rules | ({"asynchronous": True} if self.asynchronous else {})
+        return options | ({"max_time": spelt(options["max_time"])} if "max_time" in options else {})
 
     @property
     def revision(self) -> str | None:

@@ -14,6 +14,7 @@ from feasilab.service.plugins.command_files import (
     needs_trust,
     what_it_runs,
 )
+from feasilab.service.studies.endings import RUN_OPTIONS
 from feasilab.service.studies.options import options_of
 from feasilab.service.studies.request import StudyOptions, StudyRequest, is_sheet
 from feasilab.service.toml.text import Document, read_toml
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from feasilab.problems import Problem
 
 _LISTS = ("problems", "methods", "engines", "handlers", "seeds", "learn_from")
+_COUNTS = ("budget", "stall")
 _VALUES = tuple(name for name, option in options_of(StudyOptions).items() if option.in_file)
 _KINDS = {
     each.name: kind
@@ -115,7 +117,7 @@ def _check_values(values: dict[str, Any], document: Document) -> None:
                 of_kind(value, _KINDS[key])
             elif key in _LISTS and isinstance(value, dict):
                 raise InputError(f"must be a list, as in {key} = [...], not a table.")
-            elif key == "budget" and re.match(r"[^#]*\d\.\d{3}\b", document.typed(".budget")):
+            elif key in _COUNTS and re.match(r"[^#]*\d\.\d{3}\b", document.typed(f".{key}")):
                 raise InputError("a point does not group digits. Write 50000, 50_000 or 5e4.")
 
 
@@ -140,7 +142,8 @@ def _named_tables(table: dict[str, Any], kind: str) -> dict[str, dict[str, Any]]
 
 def _settings(given: Any) -> dict[str, Any]:
     table = of_kind(given, dict)
-    _check_nothing_strayed(table)
+    # A plugin may have had a setting of such a name before the study did.
+    _check_nothing_strayed({key: table[key] for key in table if key not in RUN_OPTIONS})
     for name, value in table.items():
         if isinstance(value, dict):
             advice = f'the settings of one method go under [method."{name}"].'

@@ -53,7 +53,7 @@ class Content:
 def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve) -> Content:
     seed, last = result["seed"], result["evaluations"] or group.spec.budget
     tags = _tags(group, key, "run") | {RUN_ID: str(result["run_id"]), PARENT: parent_id}
-    for name in ("version", "host", "best_x"):
+    for name in ("version", "host", "best_x", "stopped_by"):
         if result[name] is not None and len(result[name]) <= LONGEST_VALUE:
             tags[f"feasilab.{name}"] = result[name]
     curves = _convergence(
@@ -153,6 +153,7 @@ def _params(group: GroupState, **more: int) -> dict[str, str]:
         "handler": spec.handler,
         "budget": spec.budget,
         "stop_on_success": spec.stop_on_success,
+        **spec.run_options,
         **more,
     }
     settings = {

@@ -15,15 +15,16 @@ from feasilab.algorithms.evaluation.line import ExecutionOptions
 from feasilab.algorithms.interface.preset import Preset
 from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.algorithms.methods.method import Method
-from feasilab.algorithms.run.plan import RunPlan
+from feasilab.algorithms.run.plan import RunPlan, Timing
 from feasilab.algorithms.run.result import Result
 from feasilab.algorithms.run.solver import run
+from feasilab.algorithms.run.stop_rules import StopRules
 from feasilab.problems import Problem, from_definition, get_problem
 from feasilab.problems.errors import FeasilabError, Hopeless
 from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.service.plugins import loading as plugins
 from feasilab.service.plugins import own_code
-from feasilab.service.store.attempts import Claim
+from feasilab.service.store.attempts import Claim, Repeat
 from feasilab.service.store.rows import ResultRows, RunUpdate
 from feasilab.service.studies.frozen_past import digest_of, thaw
 from feasilab.service.studies.plan import spec_of
@@ -31,6 +32,7 @@ from feasilab.service.studies.specs import NEWER_RELEASE, REVISED, Group, NewerF
 from feasilab.service.studies.versions.outlines import model_of, outline_of
 from feasilab.service.words import listing
 from feasilab.service.worker.journal import WorkerJournal
+from feasilab.service.worker.journal_rows import entry_of
 from feasilab.service.worker.progress import ProgressReporter
 from feasilab.service.worker.result_rows import result_rows
 from feasilab.service.worker.runner import Setup
@@ -70,13 +72,19 @@ class Executor:
         judge, folders = Judge(problem, method.settings["tolerance"]), self._setup.folders
         if problem.evaluator.traits.keeps_folders:
             problem.evaluator.work_in(Path(folders, str(claim.run_id)) if folders else None)
-        progress = ProgressReporter(problem, judge, spec.budget, send, self._clock)
+        rules = StopRules(**spec.stop_rules)
+        progress = ProgressReporter(problem, judge, spec.budget, send, self._clock, rules.max_time)
+        if spec.asynchronous and problem.pointwise and not claim.repeats:
+            claim = replace(claim, keep_evaluations=True)  # only the journal records the order
         plan = RunPlan(
             problem=problem,
             method=method,
             seed=claim.seed,
             budget=spec.budget,
             stop_on_success=spec.stop_on_success,
+            stop_rules=rules,
+            asynchronous=spec.asynchronous,
+            repeats=_timing(claim.repeats, problem.dimension) if claim.repeats else None,
             starts=None if spec.start is None else np.array([spec.start], np.float64),
             past=self._past(spec, claim),
             spares_calls=claim.spares_calls and not spec.unscreened,
@@ -84,11 +92,16 @@ class Executor:
                 journal=WorkerJournal(claim, problem, judge, progress, send),
                 parallel=self._setup.parallel,
                 clock=self._clock,
+                own_time=progress.own_time,
+                max_outage=self._setup.max_outage,
                 on_answer=progress.after_answer,
+                on_warning=progress.warn,
+                on_outage=progress.in_outage,
+                on_rewind=progress.after_rewind,
             ),
             on_progress=progress.after_batch,
         )
-        began = self._clock()
+        progress.own_time.set(0)
         try:
             result = run(plan)
             _check_some_point_worked(result)
@@ -97,8 +110,7 @@ class Executor:
             raise
         if spec.begun_under:
             result = replace(result, warnings=(*result.warnings, _begun_earlier(spec)))
-        seconds_before = sum(row.seconds_waited for row in claim.journal)
-        return result_rows(problem, judge, result, self._clock() - began + seconds_before)
+        return result_rows(problem, judge, result, progress.own_time())
 
     def _past(self, spec: Spec, claim: Claim) -> PastEvaluations | None:
         if spec.past is None:
@@ -128,6 +140,7 @@ class Executor:
         present = spec_of(problem, method, spec.budget, spec.stop_on_success, spec.needs)
         unscreened = spec.unscreened or _would_newly_screen(spec, problem)
         present = replace(present, past=spec.past, unscreened=unscreened, start=spec.start)
+        present = replace(present, stop_rules=spec.stop_rules, asynchronous=spec.asynchronous)
         if any(spec.revision_of(kind) > present.revision_of(kind) for kind in REVISED):
             raise Lacking(f"{NEWER_RELEASE}, with revision {spec.revision}")
         due = present.with_journal_of(spec) if has_journal else present
@@ -153,6 +166,12 @@ def _would_newly_screen(spec: Spec, problem: Problem) -> bool:
     )
     free = problem._free_formulas
     return is_older and free is not None and bool(free.is_screened.any())
+
+
+def _timing(repeat: Repeat, dimension: int) -> Timing:
+    points = [entry_of(row, dimension).x for row in repeat.order if not row.probe]
+    fell_at = repeat.clock_fell_at or (math.inf, math.inf)
+    return Timing(clock_fell_at=fell_at, order=np.reshape(points, (-1, dimension)))
 
 
 def _begun_earlier(spec: Spec) -> str:

@@ -18,7 +18,7 @@ from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database, Unavailable
 from feasilab.service.studies.specs import Spec
 from feasilab.service.tracking.process import PublisherProcess
-from feasilab.service.words import best_so_far, duration, uncharged
+from feasilab.service.words import best_so_far, duration, uncharged, waiting
 from feasilab.service.worker import folders
 from feasilab.service.worker.cluster import Cluster
 from feasilab.service.worker.display import Display
@@ -40,6 +40,7 @@ def work(
     setup = replace(
         Setup.here(plugins),
         timeout=options.timeout,
+        max_outage=options._outage_seconds(),
         parallel=int(options.parallel),
         folders=str(folders.of_database(database, home)),
     )
@@ -143,7 +144,8 @@ class _Supervisor:
             self._show(pool.progress(), ended)
 
     def _show(self, progress: Mapping[Claim, Mapping[str, Any]], ended: int) -> None:
-        """Runs under way count by their finished share, and the longest one speaks for itself."""
+        """Runs under way count by their finished share, and one that waits, or else the longest,
+        speaks for itself."""
         reported = {claim: each for claim, each in progress.items() if each}
         budgets = {claim: Spec.loads(claim.spec).budget for claim in reported}
         begun = sum(
@@ -151,7 +153,7 @@ class _Supervisor:
         )
         remark = ""
         if reported:
-            claim = max(reported, key=lambda each: reported[each]["seconds_left"] or 0)
+            claim = max(reported, key=lambda each: _urgency(reported[each]))
             remark = progress_remark(claim.run_id, budgets[claim], reported[claim])
         self._display.update("Runs", ended, max(self._total, ended), begun, remark)
 
@@ -193,6 +195,10 @@ class _Supervisor:
             )
 
 
+def _urgency(report: Mapping[str, Any]) -> tuple[bool, float]:
+    return bool(report.get("outage")), report["seconds_left"] or 0
+
+
 def progress_remark(run_id: int, budget: int, report: Mapping[str, Any]) -> str:
     calls = uncharged(report["constraint_evaluations"])
     words = [f"run {run_id} at {report['evaluations']:,} of {budget:,}{calls}"]
@@ -200,7 +206,9 @@ def progress_remark(run_id: int, budget: int, report: Mapping[str, Any]) -> str:
         words.append(f"{report['failed_evaluations']:,} failed")
     if best := best_so_far(report.get("best_f"), report.get("violation")):
         words.append(f"best {best}")
-    if report["seconds_left"] is not None:
+    if outage := report.get("outage"):
+        words.insert(1, waiting(report["outage_seconds"], outage))
+    elif report["seconds_left"] is not None:
         words.append(f"{duration(report['seconds_left'])} left")
     return ", ".join(words)
 

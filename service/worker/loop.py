@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 import uuid
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, replace
 from importlib import metadata
 from typing import Any
@@ -125,6 +125,7 @@ class Worker:
 
         accepted, claims, drained = self._database.transact(exchange, stop=self._stop)
         self._held = self._held.difference(each.claim for each in self._unsaved).union(claims)
+        self._warn(update.warning for _, update in self._updates if update.warning)
         self._updates, self._next_updates = [], time.monotonic() + UPDATE_SECONDS
         self._pool.add(claims)
         self._count(accepted)
@@ -167,8 +168,8 @@ class Worker:
             self._on_offer -= needs
             self._next_survey = 0.0
 
-    def _warn(self, warnings: str | None) -> None:
-        for warning in json.loads(warnings) if warnings else ():
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
             if warning not in self._warned:
                 self._warned.add(warning)
                 log.warning("%s", warning)
@@ -177,7 +178,8 @@ class Worker:
         for outcome, status in accepted:
             if outcome.ending == "done":
                 self.tally.done += 1
-                self._warn(outcome.result.summary.get("warnings") if outcome.result else None)
+                if outcome.result and (warnings := outcome.result.summary.get("warnings")):
+                    self._warn(json.loads(warnings))
             elif outcome.ending == "released":
                 self.tally.handed_back += 1
             elif outcome.ending == "crashed" and status == "queued":

@@ -8,6 +8,7 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 
 from feasilab.problems.errors import InputError
+from feasilab.problems.models.durations import MAX_OUTAGE, Duration, seconds_of, spelt
 from feasilab.service.studies.lists import whole
 from feasilab.service.studies.options import option
 
@@ -39,7 +40,17 @@ class WorkOptions:
         metavar="SECONDS",
         help="How long after this worker falls silent its runs are requeued.",
     )
-    timeout: float | None = option(None, metavar="SECONDS", help="Fail a run that takes longer.")
+    timeout: float | None = option(
+        None,
+        metavar="SECONDS",
+        help="Fail a run that takes longer. To keep its result, use --max-time.",
+    )
+    max_outage: Duration = option(
+        spelt(MAX_OUTAGE),
+        metavar="TIME",
+        help="How long a run waits for a model that has stopped working.",
+        typed=str,
+    )
     dask: str | None = option(None, metavar="ADDRESS", help="Execute runs on this Dask scheduler.")
     parallel: int = option(1, metavar="N", help="Evaluate up to N points of each run at once.")
     progress: bool = True
@@ -52,6 +63,10 @@ class WorkOptions:
             raise InputError(f"lease must be at least {SHORTEST_LEASE} seconds, not {self.lease}.")
         if self.timeout is not None and not self.timeout > 0:
             raise InputError(f"timeout must be more than 0 seconds, not {self.timeout}.")
+        self._outage_seconds()
+
+    def _outage_seconds(self) -> float:
+        return seconds_of("max_outage", self.max_outage, may_be_zero=True)
 
 
 def usable_cores(limits: Path = Path("/sys/fs/cgroup/cpu.max")) -> int:

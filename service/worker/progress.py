@@ -6,14 +6,17 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from feasilab.algorithms.evaluation.clock import RunClock
 from feasilab.algorithms.evaluation.journal import Kind
 from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.outages import Outage
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.failures import FailureCounts
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Vector
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.feasibility_order import sort_key
+from feasilab.service.passwords import storable
 from feasilab.service.store.rows import RunUpdate
 from feasilab.service.studies.json_text import to_json
 from feasilab.service.worker.result_rows import described, failure_columns, finite
@@ -31,12 +34,15 @@ class ProgressReporter:
         budget: int,
         send: Callable[[RunUpdate], None],
         clock: Callable[[], float],
+        max_time: float | None,
     ) -> None:
+        self.own_time = RunClock(clock)
         self.is_journalled = False
         self.evaluations_before = 0
         """Those of earlier attempts, which say nothing of this attempt's pace."""
         self._problem, self._judge, self._budget = problem, judge, budget
-        self._send, self._clock = send, clock
+        self._send, self._clock, self._max_time = send, clock, max_time
+        self._outage: Outage | None = None
         self._tracker: BestTracker | None = None
         self._best_key: tuple[float, float] | None = None
         self._unreported: tuple[Vector, Evaluation] | None = None
@@ -62,22 +68,36 @@ class ProgressReporter:
             self._untracked.add(each.failure for each in evaluations if each.failure)
         self._send_if_due()
 
+    def after_rewind(self) -> None:
+        """The run will count its evaluations and its failures again."""
+        self._tracker, self._answered, self._untracked = None, Counter(), FailureCounts()
+
+    def in_outage(self, outage: Outage | None) -> None:
+        """None means that it is over. Then the run's pace is measured afresh."""
+        self._outage = outage
+        if outage is None:
+            self._began, self.evaluations_before = self._clock(), self._last_count
+        elif outage.is_new:
+            self.warn(f'problem "{self._problem.name}": {outage}')
+        self._send(RunUpdate(progress=self.report(self._count())))
+
+    def warn(self, warning: str) -> None:
+        self._send(RunUpdate(warning=storable(warning)))
+
     def _send_if_due(self) -> None:
         if time.monotonic() >= self._due:
             self._due = time.monotonic() + PROGRESS_SECONDS
             self.send()
 
     def send(self) -> None:
+        if self.is_journalled or self._tracker or self._answered:
+            self._send(RunUpdate(progress=self.report(self._count())))
+
+    def _count(self) -> int:
         if self.is_journalled:
-            count = max(self._last_count, self.evaluations_before)
-        elif self._tracker or self._answered:
-            self.consider_tracker()
-            count = max(
-                self._tracker.evaluations if self._tracker else 0, self._answered["evaluation"]
-            )
-        else:
-            return
-        self._send(RunUpdate(progress=self.report(count)))
+            return max(self._last_count, self.evaluations_before)
+        self.consider_tracker()
+        return max(self._tracker.evaluations if self._tracker else 0, self._answered["evaluation"])
 
     def consider(self, x: Vector, evaluation: Evaluation, violation: float | None) -> None:
         """Give this point in the next report, if it is the best of this attempt."""
@@ -93,8 +113,14 @@ class ProgressReporter:
         """Columns of `best_so_far`."""
         made, left = evaluations - self.evaluations_before, max(self._budget - evaluations, 0)
         seconds = (self._clock() - self._began) * left / made if made > 0 else None
+        if self._max_time:
+            allowed = max(self._max_time - self.own_time(), 0)
+            seconds = allowed if seconds is None else min(seconds, allowed)
         self._last_count = evaluations
         columns = {"evaluations": evaluations, "seconds_left": seconds, **self._counts()}
+        columns["outage"] = self._outage and storable(self._outage.reason)
+        if self._outage:
+            columns |= {"outage_seconds": self._outage.seconds, "seconds_left": None}
         if self._unreported:
             (x, evaluation), self._unreported = self._unreported, None
             violation, cost = self._best_key or (math.inf, math.inf)

@@ -44,6 +44,7 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
         "past_evaluations": result.past_evaluations,
         "is_from_past": result.is_from_past,
         "seconds": seconds,
+        "stopped_by": result.stopped_by,
         "warnings": to_json([*map(storable, result.warnings)]) if result.warnings else None,
         **failure_columns(problem, result.failures),
     }

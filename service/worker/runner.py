@@ -15,6 +15,7 @@ from typing import Any, Protocol
 
 from feasilab.problems.commands.call import signal_name
 from feasilab.problems.errors import FeasilabError
+from feasilab.problems.models.durations import MAX_OUTAGE
 from feasilab.service.plugins import own_code
 from feasilab.service.processes import Supervised
 from feasilab.service.store.attempts import Claim, Outcome
@@ -34,6 +35,7 @@ class Setup:
     path: tuple[str, ...] = ()
     """Folders with the modules that the parcels refer to."""
     timeout: float | None = None
+    max_outage: float = MAX_OUTAGE
     parallel: int = 1
     folders: str | None = None
     """Where the folders of outside programs are kept, if anywhere."""
@@ -96,7 +98,9 @@ class Runner:
         except _Interrupted as stop:
             self._stop(watch)
             if stop.overdue:
-                return Outcome(claim, "timeout", f"timed out after {self._setup.timeout:g} s")
+                way_out = "--max-time would end it in time, and keep its best point as its result"
+                detail = f"timed out after {self._setup.timeout:g} s. {way_out}."
+                return Outcome(claim, "timeout", detail)
             return Outcome(claim, "released")
         except (EOFError, OSError):
             return self._after_death(claim, begun)

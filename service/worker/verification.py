@@ -12,9 +12,9 @@ from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.loading import available, origin_of
 from feasilab.service.store import journal, past_sets, single_run
-from feasilab.service.store.attempts import Claim
+from feasilab.service.store.attempts import Claim, Repeat
 from feasilab.service.store.database import Database
-from feasilab.service.store.rows import ResultRows
+from feasilab.service.store.rows import ResultRows, RunUpdate
 from feasilab.service.studies.json_text import digest, to_json
 from feasilab.service.studies.specs import REVISED, Spec
 from feasilab.service.studies.versions.digests import as_labelled, code_digest, problem_digest
@@ -40,6 +40,7 @@ def verify(
         paid = journal.cost(connection, run_id)
         stored, curve = single_run.read(connection, run_id), single_run.curve(connection, run_id)
         past = past_sets.read(connection, single_run.group_of(connection, run_id) or 0)
+        order = journal.read(connection, run_id) if stored["spec"].get("asynchronous") else []
         spares_calls = single_run.spares_calls(connection, run_id)
     if stored["status"] != "done":
         raise InputError(f"run {run_id} has no result to verify: it is {stored['status']}.")
@@ -58,8 +59,12 @@ def verify(
             confirm(seconds)
     spec, seed = to_json(stored["spec"]), stored["seed"]
     claim = Claim(run_id=run_id, token="", spec=spec, seed=seed, keep_evaluations=False)
-    again = _execute(replace(claim, past=past, spares_calls=spares_calls), plugins)
+    counts = stored["evaluations"], stored["constraint_evaluations"]
+    repeat = Repeat(clock_fell_at=counts if stored["stopped_by"] == "time" else None, order=order)
+    again = _execute(replace(claim, past=past, spares_calls=spares_calls, repeats=repeat), plugins)
     pairs = {name: (stored[name], again.summary[name]) for name in COMPARED}
+    if stored["stopped_by"]:
+        pairs["stopped_by"] = stored["stopped_by"], again.summary["stopped_by"]
     pairs["best_x"] = _brief(stored["best_x"]), _brief(json.loads(again.details["best_x"]))
     pairs["curve"] = _brief(curve), _brief(again.curve)
     rows = [
@@ -97,7 +102,7 @@ def _check_versions(run: dict[str, Any]) -> None:
 
 def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
     with closing(Runner(Setup.here(plugins))) as runner:
-        outcome = runner.execute(claim, Watch())
+        outcome = runner.execute(claim, Watch(_log_warning))
     if outcome.ending == "lacking":
         raise InputError(f"run {claim.run_id} needs {outcome.detail}.")
     if outcome.present:
@@ -120,6 +125,11 @@ def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
         cause = (outcome.detail or "its process did not start").partition("\n")[0]
         raise FeasilabError(f"run {claim.run_id} failed this time: {cause}")
     return outcome.result
+
+
+def _log_warning(update: RunUpdate) -> None:
+    if update.warning:
+        log.warning("%s", update.warning)
 
 
 def _brief(values: Sequence[Any]) -> str:

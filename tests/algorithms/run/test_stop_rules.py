@@ -15,7 +15,7 @@ from feasilab.algorithms.run.plan import RunPlan, Timing
 from feasilab.algorithms.run.solver import run
 from feasilab.algorithms.run.stop_rules import StopRules
 from feasilab.problems import InputError, Problem, get_problem
-from feasilab.problems.durations import seconds_of, spelt
+from feasilab.problems.models.durations import seconds_of, spelt
 from support.outages import Killed, Licensed, Memory, bits
 
 DE = "de+feasibility"

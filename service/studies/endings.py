@@ -1,0 +1,55 @@
+"""When a study's runs stop, and whether they are asynchronous, as a spec holds that."""
+
+import math
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+from feasilab.problems.errors import InputError
+from feasilab.problems.models.durations import seconds_of
+from feasilab.service.studies import lists
+from feasilab.service.studies.request import StudyRequest, at_place
+
+RUN_OPTIONS = ("max_time", "stall", "stop_at", "asynchronous")
+
+
+def stop_rules(request: StudyRequest) -> dict[str, Any]:
+    """Those that it gives. With "none", a flag takes back the rule of a study file."""
+    from feasilab.algorithms.methods.method import MAX_BUDGET
+
+    readers = {
+        "max_time": lambda given: seconds_of("it", given),
+        "stall": lambda given: lists.whole("it", given, 1, MAX_BUDGET),
+        "stop_at": _finite,
+    }
+    rules = {}
+    for name, read in readers.items():
+        given = getattr(request, name)
+        if given is not None and not (isinstance(given, str) and given == "none"):
+            with at_place(request.place(name)):
+                rules[name] = read(given)
+    return rules
+
+
+def is_asynchronous(request: StudyRequest, methods: list[Any]) -> bool:
+    if not request.asynchronous:
+        return False
+    from feasilab.algorithms.run.asynchronous import check_method
+
+    with at_place(request.place("asynchronous")):
+        for method in methods:
+            check_method(method)
+        if request.keep_evaluations is False:
+            raise InputError(
+                "such a run needs its journal, which records the order of its evaluations. "
+                f"Leave out {request.place('keep_evaluations').rpartition(': ')[2]}."
+            )
+    return True
+
+
+def _finite(given: Any) -> float:
+    if isinstance(given, str | Real) and not isinstance(given, bool):
+        with suppress(ValueError):
+            if math.isfinite(number := float(str(given).replace("−", "-"))):
+                return number + 0.0
+    raise InputError(f'it must be a finite number, such as 12.5 or -3e4, not "{given}".')
