@@ -130,7 +130,12 @@ def _without_unit(heading: str) -> str:
 def _unit(heading: str, name: str) -> str:
     """Of "sag [mm]", "sag (mm)" or "sag / mm". A remark, as in "sag (measured)", is no unit."""
     found = _UNIT.search(heading) if heading != name else None
-    word = found[0].strip().strip("()[]").removeprefix("/").strip() if found else ""
+    return unit_in(found[0]) if found else ""
+
+
+def unit_in(text: str) -> str:
+    """Of "mm", "[mm]" or "/ mm". Any other text has none."""
+    word = text.strip().strip("()[]").removeprefix("/").strip()
     return word if re.fullmatch(WORD, word) and is_unit(word) else ""
 
 

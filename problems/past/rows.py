@@ -1,13 +1,15 @@
 """A user's rows as past evaluations of a problem."""
 
 import logging
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.failures import NOT_FINITE
 from feasilab.problems.past.cells import Cells, Records
 from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.problems.past.headings import Headings
@@ -18,7 +20,8 @@ log = logging.getLogger(__name__)
 
 UNLISTED = -1.0
 """Stands for a text that is none of its variable's choices."""
-_EXPORTED = ("problem", "run_id")
+_EXPORTED = ("problem", "run_id", "failure")
+_VERSION_MARK = re.compile(r"@[0-9a-f]{6,}$")
 
 
 def read_past(problem: Problem, rows: Any, warnings: list[str] | None = None) -> PastEvaluations:
@@ -42,9 +45,13 @@ def past_of(
     x = read_settings(problem.box, headings, cells)
     values = np.column_stack([cells.numbers(name) for name in headings.values])
     kept = ~(np.isnan(x).all(axis=1) & np.isnan(values).all(axis=1))
-    if (others := _of_other_problems(problem, headings, cells)).any():
-        warn(f"{cells.source}: left out {_rows(others)} of other problems than {problem.name}.")
-        kept &= ~others
+    is_export = all(headings.ours[name] in cells.present for name in ("problem", "run_id"))
+    if is_export:
+        kept &= _of_this_problem(problem, cells.texts(headings.ours["problem"]), cells.source, warn)
+    if is_export and headings.ours["failure"] in cells.present:
+        # A call may print all its outputs, and yet fail by its exit code.
+        reasons = np.array(cells.texts(headings.ours["failure"]), object)
+        values[(reasons != "") & (reasons != NOT_FINITE)] = np.nan
     for row, j in np.argwhere(~np.isfinite(x) & kept[:, None])[:1]:
         name = headings.variables[j]
         text = cells.texts(name)[row]
@@ -111,13 +118,22 @@ def _as_number(text: str) -> float:
         return np.nan  # which equals nothing
 
 
-def _of_other_problems(problem: Problem, headings: Headings, cells: Cells) -> Mask:
-    """An export of a study holds the rows of all its problems."""
-    if all(name in cells.present for name in headings.ours.values()):
-        names = np.array(cells.texts(headings.ours["problem"]), object)
-        if (names == problem.name).any():
-            return names != problem.name
-    return np.zeros(len(cells), bool)
+def _of_this_problem(
+    problem: Problem, labels: Sequence[str], source: str, warn: Callable[[str], None]
+) -> Mask:
+    """An export of a study holds the rows of all its problems, each in all its versions."""
+    distinct = dict.fromkeys(labels)
+    own = [each for each in distinct if problem.name in (each, _VERSION_MARK.sub("", each))]
+    if len(versions := own or list(filter(None, distinct))) > 1:
+        warn(
+            f"{source} holds rows of {', '.join(versions)}, which are all taken for this model. "
+            "Learn from the study itself to have that checked."
+        )
+    chosen = {*versions, ""}
+    kept = np.array([each in chosen for each in labels], bool)
+    if not kept.all():
+        warn(f"{source}: left out {_rows(~kept)} of other problems than {problem.name}.")
+    return kept
 
 
 def _rows(chosen: Mask) -> str:

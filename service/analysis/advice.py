@@ -9,7 +9,7 @@ from feasilab.service.analysis.options import Selection
 from feasilab.service.analysis.selection import StoredGroup, select
 from feasilab.service.store import single_run
 from feasilab.service.store.failures import account
-from feasilab.service.words import listing, verdict
+from feasilab.service.words import counted, learnt, listing, verdict
 
 MOST_PROBLEMS = 3
 
@@ -59,12 +59,24 @@ def next_steps(run: Mapping[str, Any]) -> str:
     is_own = spec["definition"] is not None or f"problem:{spec['problem']}" in spec["needs"]
     other = "" if spec["method"] == "auto" else ", or try -m auto"
     sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
+    has_journal = "outputs" in (run["point"] or {}) and run["evaluations"]
+    flag = "--learn-from" if has_journal else "--start-from"
     sentences.append(
-        f"To search on from there, run again with --start-from {run['run_id']} and a larger "
+        f"To search on from there, run again with {flag} {run['run_id']} and a larger "
         f"--budget{other}."
     )
     ease = "If that fails too, the limits may conflict: ease one, or widen the bounds."
     return " ".join(sentences + [ease] * is_own)
+
+
+def what_was_learnt(run: Mapping[str, Any]) -> str:
+    """For a run that learns, as `single_run.read` gives it."""
+    past = learnt(run["spec"]["past"])
+    if run["evaluations"] is None:
+        return f"The run learns {past}, free of charge."
+    origin = "was learnt, and it found no better" if run["is_from_past"] else "is one of its own"
+    paid = counted(run["evaluations"], "evaluation")
+    return f"The run learnt {past}, and paid for {paid}. Its best point {origin}."
 
 
 def _has_newest_method(group: StoredGroup) -> bool:

@@ -1,5 +1,6 @@
 """What the journal of each problem's best run shows."""
 
+import json
 import math
 from dataclasses import dataclass
 from itertools import chain
@@ -10,7 +11,7 @@ import numpy as np
 from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.analysis.data import Array, Data, Row
 from feasilab.service.analysis.selection import StoredGroup
-from feasilab.service.store import journal_tables
+from feasilab.service.store import journal_tables, paid_for, single_run
 from feasilab.service.store.journal_tables import LEADING, Journalled
 
 MOST_ROWS = 5_000
@@ -31,6 +32,10 @@ class Journal:
     failed: Array
     variables: dict[str, Array]
     constraints: Array
+    first_cost: float
+    """If it learnt: its best feasible objective at first, in the sign in which lower is better."""
+    is_from_past: bool
+    """Whether its best point was learnt, and so is not in its journal."""
 
     @property
     def title(self) -> str:
@@ -87,9 +92,21 @@ def best_journals(data: Data) -> list[Journal]:
                 failed=np.isnan(np.array(columns[1:3], float)).any(axis=0),
                 variables=dict(zip(run.variables, map(np.array, own), strict=False)),
                 constraints=np.array(own[first_rule:], float).reshape(-1, len(columns[0])),
+                first_cost=_first_cost(connection, data, run),
+                is_from_past=run.run_id in paid_for.best_from_past(connection, [run.group_id]),
             )
             found.append(journal)
     return found
+
+
+def _first_cost(connection: Any, data: Data, run: Journalled) -> float:
+    if not run.spec.past:
+        return math.inf
+    so_far = (json.loads(row.curve) for row in data.unfinished if row.run_id == run.run_id)
+    curve = next(so_far, None) or single_run.curve(connection, run.run_id)
+    _, f, violation, *_ = curve[0] if curve else (0, None, None)
+    sign = -1 if data.groups[run.group_id].row.maximize else 1
+    return float(sign * f) if violation == 0 and f is not None else math.inf
 
 
 def constraint_rows(journal: Journal) -> list[Row]:

@@ -38,6 +38,12 @@ def warn_of_unequal_terms(data: Data) -> None:
             f"Stop rules differ between methods on {listing(unequal)}, so some runs may have "
             "ended sooner than others. `run_results.stopped_by` says what ended each."
         )
+    sets = {name: {e.spec.past and e.spec.past["digest"] for e in block} for name, block in blocks}
+    if unequal := [name for name, each in sets.items() if len(each) > 1]:
+        data.warn(
+            f"Methods on {listing(unequal)} did not learn from the same past evaluations, which no "
+            "budget counts. So the comparison is not of the methods alone."
+        )
     tolerances = {
         name: {
             each.spec.settings["tolerance"] for each in block if "tolerance" in each.spec.settings

@@ -16,12 +16,14 @@ def summarise(sample: Sample) -> Row:
     runs = sample.runs
     success_rate = moments.mean(runs["success"])
     to_success = moments.mean(runs["evaluations_to_success"])
+    # A run that learnt may succeed after 0 evaluations.
+    performance = to_success / success_rate if to_success is not None and success_rate else None
     return {
         **identity(sample),
         "feasible_rate": float(runs["feasible"].mean()),
         "success_rate": success_rate,
         **moments.spread(sample.feasible_f),
-        "success_performance": to_success / success_rate if to_success and success_rate else None,
+        "success_performance": performance,
     }
 
 

@@ -14,7 +14,7 @@ from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
 from feasilab.problems.past.cells import FAILED, MISSING, Cells
 from feasilab.problems.past.evaluations import PastEvaluations
-from feasilab.problems.past.headings import Headings
+from feasilab.problems.past.headings import Headings, unit_in
 from feasilab.problems.past.rows import past_headings, past_of
 from feasilab.problems.problem import Problem
 from feasilab.service.exchange.csv_numbers import infinity, not_a_number, readings_of
@@ -36,7 +36,11 @@ def read_past_file(
     headings = past_headings(problem)
     with _no_collection():
         rows = read_table(Path(path).expanduser(), headings)
-        cells = FileCells(only_evaluations(rows, headings.numeric, (), said), headings)
+        evaluations = only_evaluations(rows, headings.numeric, (), said)
+        if evaluations.lines and evaluations.lines[0] is not rows.lines[0]:  # a row of units
+            below = {name: unit_in(text) for name, text in rows.lines[0].cells.items()}
+            headings.units |= {name: unit for name, unit in below.items() if unit}
+        cells = FileCells(evaluations, headings)
         past = past_of(problem, headings, cells, said)
     _refuse_unnamed_total(past, cells)
     for text in said if warnings is None else ():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from feasilab.service.analysis import order
-from feasilab.service.analysis.advice import next_steps
+from feasilab.service.analysis.advice import next_steps, what_was_learnt
 from feasilab.service.analysis.contest import Contest
 from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.analysis.scores.standings import Standings
@@ -139,7 +139,7 @@ def _best_values(data: Data) -> list[str]:
             f, method = sample.runs["best_f"][index], sample.groups[0].method_version
             sentences.append(
                 f"The best feasible value on {problem} is {f:.10g}, "
-                f"by {sample.method}{method.remark}."
+                f"by {sample.method}{method.remark}.{_origin(data, sample, index)}"
             )
     if not never:
         return sentences[:MOST_NAMED]
@@ -147,6 +147,15 @@ def _best_values(data: Data) -> list[str]:
     for _, block in never[:MOST_NAMED]:
         unsolved += _way_on(data, block)
     return unsolved + sentences[:MOST_NAMED]
+
+
+def _origin(data: Data, sample: Sample, index: int) -> str:
+    """A further sentence, if that run learnt."""
+    if not sample.spec.past:
+        return ""
+    with data.database.read() as connection:
+        run = single_run.read(connection, int(sample.runs["run_id"][index]))
+    return f" {what_was_learnt(run)}"
 
 
 def _way_on(data: Data, block: list[Sample]) -> list[str]:

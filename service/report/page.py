@@ -32,6 +32,7 @@ from feasilab.service.report.plots import (
 from feasilab.service.sheets import designs, ranking, scores, summary, targets
 from feasilab.service.sheets.cec import cec
 from feasilab.service.sheets.failures import failure_table
+from feasilab.service.sheets.learning import learning
 from feasilab.service.sheets.versions import versions
 from feasilab.service.store.database import Database
 from feasilab.service.store.failures import MOST_PLACES
@@ -89,7 +90,10 @@ def report(
         colours=_colours(data),
         has_runs=bool(data.samples),
         versions=versions(data),
-        runs=[*[failure_table(failing)] * bool(failing), *_single_runs(data)],
+        runs=[
+            *filter(None, [failing and failure_table(failing), learning(data)]),
+            *_single_runs(data),
+        ],
         **content,
     )
     return page, data.warnings

@@ -23,6 +23,7 @@ def design(journal: Journal) -> list[Table]:
         for name, value in own.items()
     ]
     note = f"Rounded. `feasilab show {journal.run.run_id}` has every digit."
+    note = "It was learnt: this run found nothing better. " * journal.is_from_past + note
     tables = [Table(["name", "kind", "value"], values, f"The best design: {journal.title}", [note])]
     if rows := constraint_rows(journal):
         lines = [

@@ -7,6 +7,7 @@ from feasilab.service.analysis import moments, order
 from feasilab.service.analysis.data import Data, Row, Sample, has_probes
 from feasilab.service.analysis.summary import TEST_COLUMNS, summary_rows, tested_rows
 from feasilab.service.sheets import sheet
+from feasilab.service.sheets.learning import learning_notes
 from feasilab.service.sheets.sheet import Sheet
 from feasilab.service.store.analysis import DIGESTS, SUMMARY_COLUMNS
 from feasilab.service.tables.cells import Figure
@@ -29,7 +30,7 @@ def summary(data: Data) -> Sheet:
     probes = has_probes(data)
     notes = [BEST_NOTE] * any(len(block) > 1 for block in data.by_problem.values())
     notes += ["feas, succ: feasible and successful runs. SP: success performance, in evaluations."]
-    notes += [sheet.PROBES_NOTE] * probes
+    notes += [sheet.PROBES_NOTE] * probes + learning_notes(data)
     blocks = list(_blocks(data, rows))
 
     def table(precise: tuple[str, ...]) -> Table:
@@ -82,7 +83,7 @@ def against_baseline(contest: "Contest") -> Sheet:
                 "outcome": "baseline" if sample.method == contest.baseline else row["outcome"],
             }
             lines.append((sample, cells))
-    notes = [BEST_NOTE, tests_note(contest), *[sheet.PROBES_NOTE] * probes]
+    notes = [BEST_NOTE, tests_note(contest), *[sheet.PROBES_NOTE] * probes, *learning_notes(data)]
     totals = Table(
         ["method", "wins", "ties", "losses"],
         [[method, *map(len, record.values())] for method, record in contest.records.items()],

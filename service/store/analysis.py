@@ -131,7 +131,7 @@ def provenance(connection: Connection, group_ids: Sequence[int]) -> list[dict[st
 
 def run_rows(connection: Connection, group_ids: Sequence[int], columns: Sequence[str]) -> Batches:
     """These columns of the view `run_results`, whatever the status; then the described point."""
-    flags = ("feasible", "success", "imported")
+    flags = ("feasible", "success", "imported", "is_from_past")
     view = table("run_results", *(column(c, Boolean if c in flags else None) for c in columns))
     # JSON comes from the tables, as it was stored: PostgreSQL's view would spell it anew.
     stored = {"settings": run_groups.c.settings, "best_x": result_details.c.best_x}

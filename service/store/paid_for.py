@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, exists, func, select
 
 from feasilab.service.store.analysis import batches
-from feasilab.service.store.models import evaluations, run_groups, runs, studies
+from feasilab.service.store.models import evaluations, results, run_groups, runs, studies
 
 _HAS_JOURNAL = exists().where(evaluations.c.run_id == runs.c.id)
 
@@ -56,3 +56,10 @@ def journal_rows(
     query = query.order_by(*evaluations.c["run_id", "probe", "number"])
     for batch in batches(connection, query, evaluations.c.run_id, run_ids):
         yield from batch
+
+
+def best_from_past(connection: Connection, group_ids: Sequence[int]) -> set[int]:
+    """The finished runs of these groups whose best point is one that they learnt."""
+    query = select(results.c.run_id).where(results.c.is_from_past)
+    found = batches(connection, query, results.c.group_id, group_ids)
+    return {row[0] for batch in found for row in batch}

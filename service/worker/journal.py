@@ -24,7 +24,7 @@ class WorkerJournal:
         send: Callable[[RunUpdate], None],
     ) -> None:
         self.keep = claim.keep_evaluations
-        self._earlier = claim.journal
+        self._earlier, self._learns = claim.journal, claim.past is not None
         self._problem, self._judge = problem, judge
         self._progress, self._send = progress, send
         self._gapless = 0
@@ -41,7 +41,7 @@ class WorkerJournal:
 
     def write(self, kind: Kind, entries: list[Entry], is_advance: bool) -> None:
         rows = [row_of(entry, kind, self._problem, self._judge) for entry in entries]
-        if self._earlier:  # the best point may be one that was answered from the journal
+        if self._earlier or self._learns:  # the best point may be one that it did not pay for
             self._progress.consider_tracker()
         if kind == "evaluation":
             self._progress.is_journalled = True

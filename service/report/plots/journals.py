@@ -42,7 +42,7 @@ def evaluations(journals: Sequence[Journal]) -> Figure:
         panel.set_title("\n".join(filter(None, (style.literal(journal.title, 80), thinned))))
         _scatter(panel, journal, journal.numbers)
         cost = np.where(journal.feasible, journal.sign * journal.f, np.inf)
-        best = np.minimum.accumulate(cost)
+        best = np.minimum(np.minimum.accumulate(cost), journal.first_cost)
         shown = np.isfinite(best)
         panel.step(journal.numbers[shown], journal.sign * best[shown], where="post", **_BEST_SO_FAR)
     style.label_axes(axes, "evaluation", "objective")

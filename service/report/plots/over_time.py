@@ -38,7 +38,7 @@ def medians(data: Data, kind: PlotKind) -> Figure:
         data, list(journals.unfinished_by_problem(data).values()) * of_best_point
     )
     if not (methods or going):
-        raise NothingToDraw(f"imported runs have no curves to show {kind} from.")
+        raise NothingToDraw(f"imported runs, and those with no evaluation, show no {kind}.")
     title = f"{title} in {data.name}" + ": median and quartiles" * bool(blocks)
     figure, every = style.panels(title, len(blocks) + len(going))
     axes = every[: len(blocks)]
@@ -62,8 +62,9 @@ def _series(data: Data, sample: Sample, kind: PlotKind) -> Series | None:
         grid, points = np.array([sample.budget]), sample.runs[:, None]
     else:
         grid, points = curves.aligned(data, sample)
-    if not len(grid):
+    if not len(grid) or not (of_best_point or grid[-1]):
         return None
+    grid = np.maximum(grid, 1)  # a run that made no evaluation needs a place on a log scale
     if kind is PlotKind.convergence:
         values = errors.errors(sample, order.reference(data.by_problem[sample.problem]), points)
     elif kind is PlotKind.diversity:

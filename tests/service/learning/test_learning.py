@@ -161,6 +161,21 @@ def test_an_export_reads_back_exactly(beam, tmp_path):
     assert beam.run("t", learn_from=["s", file, 1])["past_evaluations"] == 40
 
 
+def test_an_export_of_two_versions_reads_back_with_its_failures(lab, tmp_path, caplog):
+    script = """'echo "y = $1"; case $1 in 1.[0-4]*) exit 3;; esac'"""
+    table = f'[problem.p]\ncommand = ["sh", "-c", {script}, "sh", "{{{{x}}}}"]\noutputs = ["y"]\n'
+    file, options = tmp_path / "p.toml", {"seeds": 1, "budget": 6, "trust": True}
+    for upper in (2, 3):
+        file.write_text(f'{table}variables.x = [1, {upper}]\nminimize = "y"\nstart.x = 1.6')
+        lab.enqueue("s", methods="de+feasibility", file=file, **options)
+        stored.compute(lab)
+    assert lab.results("s")["failed_evaluations"].sum() > 0
+    said(lab, "export", "s", "--evaluations", "-o", sheet := tmp_path / "all.csv")
+    plans = [lab.enqueue(file=file, learn_from=s, dry_run=True, **options) for s in ("s", sheet)]
+    assert plans[0]["method"][0] == plans[1]["method"][0]
+    assert "all taken for this model" in caplog.text
+
+
 @pytest.mark.parametrize(
     "problem",
     ["g06", Problem("own", [(0, 1), (0, 2)], lambda x: -x[0] - x[1], lambda x: [x @ x - 1])],
@@ -242,4 +257,6 @@ def test_units_that_differ_never_pass(printing, beam, tmp_path):
         "heading of its past evaluations says mm" in printing("d", "m", learn_from=sheet)["failure"]
     )
     assert printing("e", "mm", learn_from=sheet)["status"] == "done"
+    sheet.write_text("x,y\n,m\n1.5,1.5\n")
+    assert "evaluations says m." in printing("g", "mm", learn_from=sheet)["failure"]
     assert printing("f", "", learn_from=sheet)["status"] == "done"
