@@ -45,7 +45,7 @@ def show(
 
 
 def _print_for_people(run: dict[str, Any]) -> None:
-    from feasilab.service.analysis.advice import next_steps
+    from feasilab.service.analysis.advice import next_steps, what_was_learnt
     from feasilab.service.store.failures import of_run
 
     print(
@@ -57,6 +57,8 @@ def _print_for_people(run: dict[str, Any]) -> None:
             row.setdefault("tolerance", run["settings"].get("tolerance"))
     for text in run["versions"]:
         _print_paragraph(text)
+    if run["spec"].get("past"):
+        _print_paragraph(what_was_learnt(run))
     failed = {"failed_evaluations": run["failed_evaluations"] or None} if run["evaluations"] else {}
     print_pairs("Result", {name: run[name] for name in _RESULT} | _why_it_stopped(run) | failed)
     if so_far := run["so_far"]:
@@ -83,6 +85,7 @@ def _print_for_people(run: dict[str, Any]) -> None:
     print_pairs("Settings", method | run["settings"])
     provenance = {name: run[name] for name in _PROVENANCE}
     provenance["seconds"] = run["seconds"] and round(run["seconds"], 4)
+    provenance["past_digest"] = run["past_digest"]
     provenance["own code"] = ", ".join(run["spec"]["needs"]) or None
     print_pairs("Provenance", provenance | (run["libraries"] or {}))
     if run["history"]:

@@ -48,6 +48,9 @@ RUN_COLUMNS = {
     **dict.fromkeys(store.DIGESTS, _TEXT),
     "failed_evaluations": _WHOLE,
     "stopped_by": _TEXT,
+    "past_digest": _TEXT,
+    "past_evaluations": _WHOLE,
+    "is_from_past": _FLAG,
 }
 CURVE_COLUMNS = {
     **dict.fromkeys(("study", "problem", "method"), _TEXT),
@@ -92,7 +95,7 @@ def frame(database: Database, selection: Selection, what: Rows) -> "DataFrame":
     with _rows(database, selection, what) as (columns, batches, warnings):
         table = pa.Table.from_batches(_arrow(columns, batches), _schema(columns))
     rows = table.to_pandas()
-    for name in ("feasible", "success"):
+    for name in ("feasible", "success", "is_from_past"):
         if columns.get(name) == _FLAG:
             rows[name] = rows[name].astype("boolean")
     for name in _JSON_COLUMNS:

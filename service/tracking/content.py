@@ -51,7 +51,9 @@ class Content:
 
 
 def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve) -> Content:
-    seed, last = result["seed"], result["evaluations"] or group.spec.budget
+    seed = result["seed"]
+    last = group.spec.budget if result["evaluations"] is None else result["evaluations"]
+    finals = (*_FINAL, *["is_from_past"] * bool(group.spec.past))
     tags = _tags(group, key, "run") | {RUN_ID: str(result["run_id"]), PARENT: parent_id}
     for name in ("version", "host", "best_x", "stopped_by"):
         if result[name] is not None and len(result[name]) <= LONGEST_VALUE:
@@ -75,7 +77,7 @@ def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve
         end=_milliseconds(result["finished_at"]),
         tags=tags,
         params=_params(group, seed=seed),
-        metrics=_metrics({name: {0: result[name]} for name in _FINAL} | curves),
+        metrics=_metrics({name: {0: result[name]} for name in finals} | curves),
     )
 
 
@@ -156,6 +158,9 @@ def _params(group: GroupState, **more: int) -> dict[str, str]:
         **spec.run_options,
         **more,
     }
+    if past := spec.past:
+        ours |= {"learn_from": ", ".join(past["sources"]), "past_digest": past["digest"]}
+        ours["past_evaluations"] = past["evaluations"]
     settings = {
         f"setting.{name}" if name in (*ours, "seed") else name: value
         for name, value in spec.settings.items()

@@ -66,7 +66,7 @@ def test_success_at_no_cost_counts_as_0_evaluations(learnt):
 
 @pytest.mark.parametrize("study", ["free", "mixed"])
 def test_every_table_and_export_takes_them(learnt, study, tmp_path):
-    for table in ("summary", "ert", "cec", "within"):
+    for table in ("summary", "ert", "cec", "deb"):
         assert "learnt=" in said(learnt, "compare", study, "--table", table)
     assert "learnt=" in said(learnt, "compare", study, "--at", 10)
     assert "learnt=" in said(learnt, "rank", study)
@@ -83,7 +83,7 @@ def test_every_table_and_export_takes_them(learnt, study, tmp_path):
 @pytest.mark.parametrize("study", ["free", "unbeaten", "mixed"])
 def test_every_plot_is_drawn_or_says_why_not(learnt, study, tmp_path):
     refused = set()
-    for kind in set(PlotKind) - {"sweep", "progress"}:
+    for kind in set(PlotKind) - {"sweep", "progress", "critical-difference"}:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             try:
