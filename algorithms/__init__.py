@@ -1,7 +1,8 @@
-"""How problems are solved: `solve`, and what a new engine or handler is built from."""
+"""How problems are solved: `solve`, `Adviser`, and what a new engine or handler is built from."""
 
 from pydantic import Field
 
+from feasilab.algorithms.campaigns.adviser import Adviser
 from feasilab.algorithms.interface.engine import Engine
 from feasilab.algorithms.interface.handler import Handler
 from feasilab.algorithms.interface.population import Population
@@ -12,6 +13,7 @@ from feasilab.algorithms.run.solver import solve
 from feasilab.algorithms.trackers.checkpoints import Progress
 
 __all__ = [
+    "Adviser",
     "Engine",
     "Field",
     "Handler",

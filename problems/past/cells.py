@@ -15,8 +15,8 @@ from feasilab.problems.errors import InputError
 from feasilab.problems.past.headings import Headings
 
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "–", "—"))
-FAILED = frozenset(("failed", "fail"))
-"""What may stand in place of a value, to say that the evaluation failed."""
+ENDINGS = {"failed": "failed", "fail": "failed", "abandoned": "abandoned"}
+"""What may stand in place of a value, to say why there is none."""
 
 
 class Cells(ABC):
@@ -82,7 +82,7 @@ class Records(Cells):
 
     def _number(self, row: int, column: str, cell: Any) -> float:
         is_text = isinstance(cell, str)
-        if _is_blank(cell) or (is_text and cell.strip().lower() in MISSING | FAILED):
+        if _is_blank(cell) or (is_text and cell.strip().lower() in MISSING | ENDINGS.keys()):
             return math.nan
         if getattr(cell, "shape", None) in ((), (1,)):
             cell = cell.item()
@@ -115,5 +115,15 @@ def _columns(rows: Any, source: str) -> tuple[int, list[tuple[Any, Any]]]:
         raise InputError(
             f"{source} must be a DataFrame or a list of dicts, not {reprlib.repr(rows)}."
         )
+    listed = [_spread(row) if "g" in row or "h" in row else row for row in listed]
     names = {name: None for row in listed for name in row}
     return len(listed), [(name, [row.get(name) for row in listed]) for name in names]
+
+
+def _spread(row: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A list under "g" stands for g1, g2 and so on, and likewise under "h"."""
+    spread = dict(row)
+    for letter in "gh":
+        if np.ndim(row.get(letter)) == 1:
+            spread |= {f"{letter}{j}": each for j, each in enumerate(spread.pop(letter), 1)}
+    return spread

@@ -44,9 +44,9 @@ class Headings:
         self.variables = [self._add(name, "variable") for name in problem.variables]
         counts, names = problem.constraint_counts, problem.constraint_names
         self._is_open = not outputs and counts is None and names is None
-        """Whether only the table can tell how many constraints there are."""
+        """Whether only a table can tell how many constraints there are."""
         self.inequalities = 0
-        if not outputs and not self._is_open:
+        if not outputs:
             counts = counts or _presumed_counts(problem)
             self.inequalities, numbered = counts[0], _numbered(*counts)
             pairs = zip(names or numbered, numbered, strict=True)
@@ -91,19 +91,15 @@ class Headings:
         return heading
 
     def _adopt_constraints(self, headings: Sequence[str]) -> None:
-        held = {_loosely(_without_unit(each)) for each in headings}
-        counts = [0, 0]
+        held = {_loosely(_without_unit(each)) for each in headings if each not in self.variables}
+        counts = [self.inequalities, len(self.values) - 1 - self.inequalities]
         for k, letter in enumerate("gh"):
             while f"{letter}{counts[k] + 1}" in held:
                 counts[k] += 1
-        taken = {each.casefold() for each in headings}
-        self.values += [
-            self._add(name, "constraint")
-            for name in _numbered(*counts)
-            if name not in self._columns or f"{name} (constraint)" in taken
-        ]
-        self.inequalities = sum(each.startswith("g") for each in self.values)
-        self._is_open = False
+        for heading in self.values[1:]:
+            del self._columns[heading]
+        self.values[1:] = [self._add(name, "constraint") for name in _numbered(*counts)]
+        self.inequalities = counts[0]
 
     def _candidates(self, headings: Sequence[str]) -> dict[str, list[int]]:
         """The closest spelling wins, so that d and D stay apart, and yet "Mass (kg)" is mass."""
@@ -162,13 +158,14 @@ def _numbered(inequalities: int, equalities: int) -> list[str]:
 
 
 def _presumed_counts(problem: Problem) -> tuple[int, int]:
-    """Of named constraints that have not been called yet. Each equality is taken for one value."""
-    functions = getattr(problem._raw, "functions", (None,) * 4)[3]
-    equalities = len(functions) if isinstance(functions, list | tuple) else int(bool(functions))
-    equalities += int(problem._declared.equal.sum()) if problem._declared else 0
-    total = len(problem.constraint_names or ())
-    equalities = min(equalities, total)
-    return total - equalities, equalities
+    """Of Python functions that have not been called yet. Each is taken to give one value."""
+    parts = getattr(problem._raw, "functions", (None,) * 4)[2:]
+    g, h = (len(each) if isinstance(each, list | tuple) else int(bool(each)) for each in parts)
+    if linear := problem._declared:
+        g, h = g + int((~linear.equal).sum()), h + int(linear.equal.sum())
+    if (names := problem.constraint_names) is not None:
+        return len(names) - min(h, len(names)), min(h, len(names))
+    return (0, 0) if problem.has_soft_constraints else (g, h)
 
 
 def _some(names: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 
 from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
-from feasilab.problems.past.cells import FAILED, MISSING, Cells
+from feasilab.problems.past.cells import ENDINGS, MISSING, Cells
 from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.problems.past.headings import Headings, unit_in
 from feasilab.problems.past.rows import past_headings, past_of
@@ -97,7 +97,7 @@ class FileCells(Cells):
         if self._mark and not text.translate(_PLAIN_SIGNS[self._mark]):
             with suppress(ValueError):
                 return float(text.replace(",", ".")) + 0.0
-        if text.lower() in MISSING or text.lower() in FAILED:
+        if text.lower() in MISSING or text.lower() in ENDINGS:
             return np.nan
         if (infinite := infinity(text)) is not None:
             return infinite

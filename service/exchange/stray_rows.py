@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from feasilab.problems.past.cells import FAILED, MISSING
+from feasilab.problems.past.cells import ENDINGS, MISSING
 from feasilab.service.exchange.columns import NUMERIC
 from feasilab.service.exchange.csv_numbers import is_number
 from feasilab.service.exchange.rows import Line, Rows
@@ -79,7 +79,7 @@ def _holds_only_units(line: Line, names: Sequence[str]) -> bool:
     """A unit begins with no digit, unless it is "1" for none. "4.2 mm" is a misspelt value."""
     cells = [line.cells.get(name, "") for name in names]
     is_unit = [bool(re.match(r"[^\d.,+=-]|1/|-$|$", text)) for text in cells if text != "1"]
-    return all(is_unit) and any(text not in ("", "1", *FAILED) for text in cells)
+    return all(is_unit) and any(text not in ("", "1", *ENDINGS) for text in cells)
 
 
 def _only(

@@ -1,0 +1,95 @@
+"""A campaign's trials as the evaluations of a run: the best point, the curve and the result."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from feasilab.algorithms.campaigns.trials import Trial
+from feasilab.algorithms.evaluation.coordinates import Coordinates
+from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.past import JudgedPast
+from feasilab.algorithms.evaluation.stage import Batch
+from feasilab.algorithms.run.result import Result, result_of
+from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.problems import Problem
+from feasilab.problems.arrays import Vector
+from feasilab.problems.evaluators.base import Evaluation
+from feasilab.problems.failures import NOT_FINITE
+from feasilab.problems.past.evaluations import PastEvaluations
+
+NO_REASON = "the trial failed"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One trial, judged, with the best of all up to it."""
+
+    trial: Trial
+    x: Vector
+    evaluation: Evaluation
+    is_inside: bool
+    """Within the bounds, and on the steps and choices. Only then can it be the answer."""
+    best_f: float
+    best_violation: float
+
+
+class Standing:
+    def __init__(
+        self, problem: Problem, judge: Judge, past: PastEvaluations, trials: Sequence[Trial]
+    ) -> None:
+        """The last rows of `past` are those of `trials`."""
+        self._problem, self.judge = problem, judge
+        self.steps: list[Step] = []
+        self.best_trial: Trial | None = None
+        """None if no point can be the answer, or if the best is one of those learnt from."""
+        coordinates = Coordinates(problem, 0, 0)
+        self._tracker = tracker = BestTracker(problem, coordinates.space, len(trials) + 1, False)
+        if not len(past):
+            return
+        judged = JudgedPast(problem, past, coordinates, judge)
+        first = len(past) - len(trials)
+        for row in judged.best_first(judged.is_known & (np.arange(len(past)) < first))[:1]:
+            one = judged.population.take(np.array([row]))
+            tracker.add_uncounted(judged.points[[row]], judged.batch(row), one)
+        for row, trial in enumerate(trials, first):
+            if tracker.evaluations + 1 in (tracker.curve.next_at, len(trials)):
+                so_far = judged.population.take(np.arange(first, row + 1))
+                tracker.population = so_far, coordinates.space
+            self._add(judged, row, trial)
+
+    @property
+    def has_answer(self) -> bool:
+        return self._tracker.best_violation < math.inf
+
+    def result(self, past_evaluations: int, warnings: Sequence[str]) -> Result:
+        """Without an answer, its point is merely the first."""
+        self._tracker.finish()
+        return replace(
+            result_of(self._problem, self._tracker, None, warnings),
+            past_evaluations=past_evaluations,
+            is_from_past=self.has_answer and self.best_trial is None,
+        )
+
+    def _add(self, judged: JudgedPast, row: int, trial: Trial) -> None:
+        tracker, batch, works = self._tracker, judged.batch(row), bool(judged.works[row])
+        names = self._problem.evaluator.outputs
+        outputs = np.array([trial.values.get(name, np.nan) for name in names])
+        reason = NOT_FINITE if trial.status == "told" else trial.note or NO_REASON
+        evaluation = Evaluation(batch.f[0], batch.g[0], batch.h[0])
+        evaluation = (evaluation if works else Evaluation.failed(reason))._replace(outputs=outputs)
+        one = judged.population.take(np.array([row]))
+        if not judged.is_inside[row]:
+            one.violation[:] = one.objective[:] = np.inf
+        before = tracker.best_violation, tracker.best_f
+        tracker.add(judged.points[[row]], Batch(*batch[:3], [evaluation]), one, int(not works))
+        if self.has_answer and (tracker.best_violation, tracker.best_f) != before:
+            self.best_trial = trial
+        self.steps.append(
+            Step(
+                *(trial, judged.points[row], evaluation, bool(judged.is_inside[row])),
+                best_f=self.judge.sign * tracker.best_f,
+                best_violation=tracker.best_violation,
+            )
+        )
