@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from feasilab.problems.adapters.scipy_ import from_scipy
     from feasilab.problems.catalogue import SUITES, get_problem, problem_names, register_problem
     from feasilab.problems.errors import EvaluationError, FeasilabError, InputError
-    from feasilab.problems.formulas.definition import from_definition
+    from feasilab.problems.models.definitions import from_definition
     from feasilab.problems.problem import Problem
 
 __all__ = [
@@ -36,7 +36,7 @@ _MODULES = {
     "adapters.scipy_": ("from_scipy",),
     "catalogue": ("SUITES", "get_problem", "problem_names", "register_problem"),
     "errors": ("EvaluationError", "FeasilabError", "InputError"),
-    "formulas.definition": ("from_definition",),
+    "models.definitions": ("from_definition",),
     "problem": ("Problem",),
 }
 

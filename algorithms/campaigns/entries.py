@@ -48,7 +48,7 @@ def read_entries(
 ) -> list[Entry]:
     _check_for_results(headings, cells)
     numbers = _numbers(headings.ours["trial"], cells)
-    known = [trials[k].settings if k in trials else {} for k in numbers]
+    known = [trials[k].settings if k and k in trials else {} for k in numbers]
     expected = [[_number_in(each, name) for name in box.variables] for each in known]
     x = read_settings(box, headings, cells, np.reshape(expected, (-1, len(box.variables))))
     settings: list[dict[str, Value]] = [{} for _ in numbers]

@@ -33,6 +33,7 @@ def upgrade() -> None:
         sa.Column("problem", sa.Text, nullable=False),
         sa.Column("run_id", Id, sa.ForeignKey("runs.id", ondelete="SET NULL")),
         sa.Column("token", sa.Text, nullable=False),
+        sa.Column("learnt", sa.Text),
         sa.UniqueConstraint("study_id", "problem", name="campaigns_problem"),
         sa.Index("campaigns_run", "run_id"),
         sqlite_autoincrement=True,
@@ -42,6 +43,7 @@ def upgrade() -> None:
         _owner("run_id", "runs", primary_key=True, autoincrement=False),
         _owner("campaign_id", "campaigns"),
         sa.Column("edition", sa.Integer, nullable=False),
+        sa.Column("result", sa.Text),
     )
     op.create_table(
         "trials",

@@ -38,22 +38,6 @@ KEYS = (
 )
 
 
-def from_definition(name: str, definition: Mapping[str, Any]) -> Problem:
-    """Build a problem from a study file's table, or from another problem's `definition`.
-
-    The text is parsed against a whitelist and never executed. With `outputs`, the problem is a
-    measured one, which is solved by ask and tell.
-    """
-    for key in ("command", "function"):
-        if isinstance(definition, Mapping) and key in definition:
-            raise InputError(f"a problem that runs a {key} comes only from a trusted study file.")
-    if isinstance(definition, Mapping) and definition.keys() & {"outputs", "templates"}:
-        from feasilab.problems.models.measured import from_table  # which builds on this module
-
-        return from_table(name, definition)
-    return build(name, checked_table(definition, KEYS))
-
-
 def build(
     name: str,
     table: dict[str, Any],

@@ -110,7 +110,9 @@ def _columns(rows: Any, source: str) -> tuple[int, list[tuple[Any, Any]]]:
             columns.append((name, cells.to_numpy() if is_plain else cells.tolist()))
         return len(rows), columns
     rows = [rows] if isinstance(rows, Mapping) else rows
-    listed = list(rows) if isinstance(rows, Iterable) and not isinstance(rows, str) else [None]
+    listed: list[Any] = (
+        list(rows) if isinstance(rows, Iterable) and not isinstance(rows, str) else [None]
+    )
     if not all(isinstance(row, Mapping) for row in listed):
         raise InputError(
             f"{source} must be a DataFrame or a list of dicts, not {reprlib.repr(rows)}."
@@ -124,6 +126,6 @@ def _spread(row: Mapping[Any, Any]) -> dict[Any, Any]:
     """A list under "g" stands for g1, g2 and so on, and likewise under "h"."""
     spread = dict(row)
     for letter in "gh":
-        if np.ndim(row.get(letter)) == 1:
+        if np.ndim(row.get(letter, 0)) == 1:
             spread |= {f"{letter}{j}": each for j, each in enumerate(spread.pop(letter), 1)}
     return spread

@@ -21,6 +21,7 @@ from feasilab.service.analysis.selection import (
     version_notes,
 )
 from feasilab.service.store import analysis as store
+from feasilab.service.store import campaigns
 from feasilab.service.store.database import Database
 from feasilab.service.studies.specs import Spec
 from feasilab.service.words import listing
@@ -91,6 +92,9 @@ class Data:
     unfinished: list[Any] = field(default_factory=list)
     """Rows of `best_so_far`. They count in no statistic."""
 
+    campaigns: list[Row] = field(default_factory=list)
+    """Those whose trials are held by a selected run."""
+
     @cached_property
     def by_problem(self) -> dict[str, list[Sample]]:
         blocks = defaultdict(list)
@@ -151,6 +155,7 @@ def load(database: Database, selection: Selection, *, from_view: bool = False) -
         data.not_done = store.not_done(connection, ids)
         data.groups = {group.row.id: group for group in groups}
         data.unfinished = store.unfinished(connection, ids) if data.not_done else []
+        data.campaigns = campaigns_among(connection, groups)
         data.warnings += [*version_notes(groups), *store.warnings(connection, ids)]
         view = {
             (study, row["problem"], row["method"], row["budget"]): row
@@ -176,6 +181,10 @@ def load(database: Database, selection: Selection, *, from_view: bool = False) -
     return data
 
 
+def campaigns_among(connection: Any, groups: Iterable[StoredGroup]) -> list[Row]:
+    return campaigns.of_groups(connection, [g.row.id for g in groups if g.spec.is_campaign])
+
+
 def to_array(batches: Iterable[Sequence[Any]], dtype: np.dtype[Any]) -> Array:
     parts = [np.array([tuple(row) for row in batch], dtype) for batch in batches]
     return np.concatenate(parts) if parts else np.empty(0, dtype)
@@ -196,7 +205,14 @@ def _each_seed_once(data: Data, parts: list[Array]) -> Array:
 
 def warn_of_missing_runs(data: Data, done: int) -> None:
     total = done + sum(data.not_done.values())
-    if data.pending:
+    by_hand = [row for row in data.campaigns if row["status"] == "running"]
+    for row in by_hand:
+        data.warn(
+            f"The campaign on {row['problem']} is open, after {row['told'] + row['failed']:,} of "
+            f"{row['budget']:,} trials. `feasilab show {row['run_id']}` has its best so far, and "
+            "`feasilab tell --finish` makes that its result."
+        )
+    if data.pending > len(by_hand):
         data.warn(
             f"The study is unfinished: {done:,} of {total:,} runs are done, "
             f"and {data.pending:,} queued or running."

@@ -6,6 +6,7 @@ import typer
 from typer.core import TyperGroup
 
 from feasilab.service.cli import (
+    campaigns,
     compare,
     data,
     evaluate,
@@ -44,6 +45,10 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "reproduce": reproduce.reproduce,
         "init": init.init,
         "evaluate": evaluate.evaluate,
+    },
+    "Measure by hand": {
+        "ask": campaigns.ask,
+        "tell": campaigns.tell,
     },
     "Watch and manage": {
         "status": status.status,

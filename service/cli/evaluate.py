@@ -1,6 +1,7 @@
 """`feasilab evaluate`."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -35,14 +36,7 @@ def evaluate(
       feasilab evaluate amplifier.toml --trust
       feasilab evaluate amplifier.toml ib=2e-5 cc=1e-12 --trust
     """
-    given: dict[str, str] = {}
-    for each in values or ():
-        name, equals, value = (part.strip() for part in each.partition("="))
-        if not equals:
-            raise InputError(f'"{each}" should be NAME=VALUE, as in width=0.3.')
-        if given.setdefault(name, value) != value:
-            raise InputError(f"{name} is given twice, as {given[name]} and as {value}.")
-    found = open_lab(None).evaluate(file, given, problem=problem, trust=trust)
+    found = open_lab(None).evaluate(file, assignments(values or ()), problem=problem, trust=trust)
     if format == Format.table:
         state = "failed" if found["failure"] else "feasible" if found["feasible"] else "infeasible"
         print(f"{found['problem']}: {state}, in {found['seconds']:.2g} s")
@@ -55,3 +49,14 @@ def evaluate(
     if found["failure"]:
         say(f"\nerror: {found['failure']}.\n{found['transcript']}")
         raise typer.Exit(1)
+
+
+def assignments(words: Iterable[str]) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for each in words:
+        name, equals, value = (part.strip() for part in each.partition("="))
+        if not equals:
+            raise InputError(f'"{each}" should be NAME=VALUE, as in width=0.3.')
+        if given.setdefault(name, value) != value:
+            raise InputError(f"{name} is given twice, as {given[name]} and as {value}.")
+    return given

@@ -27,6 +27,7 @@ class Of(StrEnum):
     running = "running"
     failed = "failed"
     failures = "failures"
+    campaigns = "campaigns"
 
 
 def status(
@@ -82,7 +83,7 @@ def _print_overview(status: "Status") -> None:
         _print_some(
             "Workers", "workers", rows, ("host", "pid", "version", "slots", "running", "up")
         )
-    elif any(row["queued"] or row["running"] for row in status.studies):
+    elif status.running or any(row["queued"] for row in status.studies):
         print("\nNo worker is running. Start one: feasilab worker")
     if status.running:
         _print_some("Running", "running", [_running_row(row) for row in status.running])
@@ -92,6 +93,8 @@ def _print_overview(status: "Status") -> None:
             row = next(row for row in out if row["outage"] == cause)
             more = f" and {count - 1} more" * (count > 1)
             print(f"  run {row['run_id']}{more}: {waiting(row['outage_seconds'], cause)}")
+    if status.campaigns:
+        _print_some("Campaigns", "campaigns", [*map(_campaign_row, status.campaigns)])
     if status.failed:
         print("\nFailed (`feasilab show RUN` has the traceback)")
         example = {row["failure"]: row["run_id"] for row in reversed(status.failed)}
@@ -136,6 +139,16 @@ def _running_row(row: dict[str, Any]) -> dict[str, Any]:
         "for": duration(row["seconds"]),
         "left": "waiting" if row["outage"] else None if left is None else duration(left),
         "worker": f"{row['host']}:{row['pid']}" if row["host"] else None,
+    }
+
+
+def _campaign_row(row: dict[str, Any]) -> dict[str, Any]:
+    state = {"running": "open", "done": "finished"}.get(row["status"], row["status"])
+    counts = {name: row[name] for name in ("told", "failed", "pending", "budget")}
+    return {name: row[name] for name in ("run_id", "study", "problem")} | {
+        "state": state,
+        **counts,
+        "best so far": best_so_far(row["best_f"], row["violation"]),
     }
 
 

@@ -72,7 +72,7 @@ class FileCells(Cells):
 
     def place(self, row: int) -> str:
         line = self._rows.lines[row]
-        return f"{line.place} {line.number}"
+        return f"{line.place} {line.number}" if line.number else line.place
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(printable(f"{self.place(row)}: {cause}"))

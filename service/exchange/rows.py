@@ -19,6 +19,10 @@ Record = tuple[int, list[str]]
 """A line's number and its cells."""
 
 
+class NoRows(InputError):
+    """A table has its header, and nothing below it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Line:
     place: str
@@ -86,7 +90,7 @@ def under_header(
             raise line.error(f"it has {len(row)} cells, and the header has {width}.{hint}")
         lines.append(line)
     if not lines:
-        raise top.error("no row follows the header.")
+        raise NoRows(*top.error("no row follows the header.").args)
     ignored = [each for i, each in enumerate(headings) if each and i not in places.values()]
     return Rows(top, lines, delimiter, ignored)
 

@@ -72,6 +72,11 @@ def read_workbook(path: Path, columns: Layout, sheet: str | None) -> Rows:
     return under_header(f'{path}, sheet "{name}", row', headers[name], below, columns)
 
 
+def sheet_count(path: Path) -> int:
+    """Of those that hold anything."""
+    return sum(map(bool, _sheets(path).values()))
+
+
 def _sheets(path: Path) -> dict[str, list[Record]]:
     from openpyxl import load_workbook
 

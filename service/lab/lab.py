@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from feasilab.service.lab.campaigns import Campaigns
 from feasilab.service.lab.core import PathLike, frame
 from feasilab.service.lab.exchange import Exchange
 from feasilab.service.lab.publications import Publications
@@ -24,7 +25,7 @@ class RunOptions(WorkOptions, StudyOptions):
     """Those of `enqueue`, then those of `work`."""
 
 
-class Lab(Runs, Analysis, Exchange, Tracking, Publications):
+class Lab(Runs, Campaigns, Analysis, Exchange, Tracking, Publications):
     """A database of studies, with the MLflow that mirrors it. Tables come back as DataFrames."""
 
     @takes(RunOptions)

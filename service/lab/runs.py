@@ -26,7 +26,8 @@ class Runs(LabCore):
     def status(self, study: str | None = None, of: str = "studies") -> "DataFrame":
         """A row for each study, or for each of the "workers", "running" runs or "failed" runs.
 
-        "failures" gives the failed evaluations, with a row for each problem and reason.
+        "failures" gives the failed evaluations, with a row for each problem and reason, and
+        "campaigns" counts the trials of each.
         """
         if of not in status.COLUMNS:
             raise InputError(f'of="{of}" should be one of {", ".join(status.COLUMNS)}.')

@@ -26,7 +26,7 @@ MOST_BYTES = 400_000_000
 MOST_REASONS = 5
 
 
-class _Set(NamedTuple):
+class PastSet(NamedTuple):
     summary: dict[str, Any]
     """As `Spec.past`."""
     frozen: bytes
@@ -59,12 +59,12 @@ def with_past(
     for text in dict.fromkeys(learnt(each.summary) for each in kept.values()):
         advice = "as they were when it was first made. --relearn takes them as they are now."
         log.warning("%s", printable(f"This request keeps its {text}, {advice}"))
-    return [_learning(g, kept.get(g.spec.key) or fresh[p.name], key) for p, g in planned]
+    return [learning(g, kept.get(g.spec.key) or fresh[p.name], key) for p, g in planned]
 
 
 def _kept(
     connection: Any, study: str, key: str, planned: Sequence[tuple[Problem, Group]]
-) -> dict[str, _Set]:
+) -> dict[str, PastSet]:
     """By the key that each group has before it learns."""
     asked = past_sets.asked_before(connection, study, key)
     latest = {replace(spec, past=None).key: (group_id, spec.past) for group_id, spec in asked}
@@ -74,13 +74,13 @@ def _kept(
         if summary and summary["digest"] not in frozen:
             frozen[summary["digest"]] = past_sets.read(connection, group_id)
         if summary and (data := frozen[summary["digest"]]):
-            found[group.spec.key] = _Set(summary, data)
+            found[group.spec.key] = PastSet(summary, data)
     return found
 
 
 def _gathered(
     connection: Any, names: Sequence[Name], problems: Sequence[Problem]
-) -> dict[str, _Set]:
+) -> dict[str, PastSet]:
     """Each source must serve some problem, and each problem must get something."""
     sources = [each for name in names for each in sources_of(connection, name)]
     gatherings = [Gathering(connection, problem, sources) for problem in problems]
@@ -100,7 +100,7 @@ def _gathered(
     return sets
 
 
-def _frozen(gathering: Gathering, sources: Sequence[Source]) -> _Set:
+def _frozen(gathering: Gathering, sources: Sequence[Source]) -> PastSet:
     problem, past = gathering.problem, gathering.past()
     nothing = f'problem "{problem.name}" has nothing to learn'
     if past is None:
@@ -117,10 +117,12 @@ def _frozen(gathering: Gathering, sources: Sequence[Source]) -> _Set:
     if len(frozen := freeze(past, Columns.of(problem))) > MOST_BYTES:
         many = counted(len(past), "past evaluation")
         raise InputError(f"{many} take more than {MOST_BYTES:,} bytes. Name fewer runs.")
-    return _Set({"digest": digest_of(frozen), "evaluations": len(past), "sources": titles}, frozen)
+    return PastSet(
+        {"digest": digest_of(frozen), "evaluations": len(past), "sources": titles}, frozen
+    )
 
 
-def _learning(group: Group, past: _Set, key: str) -> Group:
+def learning(group: Group, past: PastSet, key: str) -> Group:
     label = f"{group.label[:-1]}," if group.label.endswith("]") else f"{group.label}["
     return replace(
         group,

@@ -13,13 +13,14 @@ from sqlalchemy import (
     Table,
     Text,
     UniqueConstraint,
+    exists,
 )
 
 from feasilab.service.store.models import Id, _owner, metadata, runs
 
-BY_HAND = "campaign"
+A_PERSON = "campaign"
 """The `needs` of a campaign's run. No worker can meet them, so none claims it or waits for it."""
-IS_CAMPAIGN = runs.c.needs == BY_HAND
+IS_CAMPAIGN = runs.c.needs == A_PERSON
 
 
 def _result() -> list[Column[Any]]:
@@ -44,6 +45,8 @@ campaigns = Table(
     Column("run_id", Id, ForeignKey("runs.id", ondelete="SET NULL")),
     # New with each change, so that whoever computed from an older state notices.
     Column("token", Text, nullable=False),
+    # JSON: which past evaluations it learns from, and how they were named.
+    Column("learnt", Text),
     UniqueConstraint("study_id", "problem", name="campaigns_problem"),
     Index("campaigns_run", "run_id"),
     sqlite_autoincrement=True,
@@ -57,6 +60,8 @@ campaign_runs = Table(
     _owner("campaign_id", "campaigns"),
     # Rises when what the run showed is no longer true. MLflow's copy is then made anew.
     Column("edition", Integer, nullable=False),
+    # JSON: the `ResultRows` that the run gets if it ends now. NULL while it has no best point.
+    Column("result", Text),
 )
 
 trials = Table(
@@ -87,3 +92,5 @@ replaced_trials = Table(
     *_result(),
     Column("replaced_at", Double, nullable=False),
 )
+
+HOLDS_TRIALS = exists().where(campaigns.c.run_id == runs.c.id).correlate(runs)

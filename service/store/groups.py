@@ -120,15 +120,7 @@ def add(
 
     `asked_at` is when a user asked for these groups, if that was not now.
     """
-    connection.execute(
-        insert(connection, studies)
-        .values(name=study, uid=uuid.uuid4().hex, created_at=now(connection))
-        .on_conflict_do_nothing()
-    )
-    # Whoever adds to a study takes turns, so that no run and no label is added twice.
-    owner = connection.scalar(
-        select(studies.c.id).where(studies.c.name == study).with_for_update(key_share=True)
-    )
+    owner = lock_study(connection, study)
     placed = place(connection, study, groups)
     fresh = {
         group.spec.key: _group_row(owner, group, spot)
@@ -168,6 +160,18 @@ def add(
         connection.execute(add_runs, rows)
     resize(connection, gains)
     return placed
+
+
+def lock_study(connection: Connection, study: str) -> int | None:
+    """Its id, once it exists. Whoever adds to a study takes turns, so nothing is added twice."""
+    connection.execute(
+        insert(connection, studies)
+        .values(name=study, uid=uuid.uuid4().hex, created_at=now(connection))
+        .on_conflict_do_nothing()
+    )
+    return connection.scalar(
+        select(studies.c.id).where(studies.c.name == study).with_for_update(key_share=True)
+    )
 
 
 def _note_request(

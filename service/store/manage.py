@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Connection, and_, bindparam, exists, func, select
 
 from feasilab.problems.errors import InputError
-from feasilab.service.store import groups, journal, outbox, past_sets, queue
+from feasilab.service.store import campaign_runs, groups, journal, outbox, past_sets, queue
+from feasilab.service.store.campaign_models import IS_CAMPAIGN
 from feasilab.service.store.models import IS_NOT_DONE, run_groups, runs, studies
 
 MAX_ID = 2**63 - 1
@@ -57,18 +58,21 @@ def count(connection: Connection, chosen: Chosen) -> int:
 
 
 def cancel(connection: Connection, chosen: Chosen) -> int:
-    return queue.cancel(connection, chosen.condition)
+    campaigns = campaign_runs.cancel(connection, chosen.condition)
+    return campaigns + queue.cancel(connection, and_(~IS_CAMPAIGN, chosen.condition))
 
 
 def retry(connection: Connection, chosen: Chosen) -> int:
     """Queue the failed and cancelled ones again. Their earlier attempts stay on record."""
     failed = and_(IS_NOT_DONE, runs.c.status == "failed", chosen.condition)
     journal.forget_if_all_failed(connection, failed)
-    return connection.execute(
+    queued = connection.execute(
         runs.update()
         .where(IS_NOT_DONE, runs.c.status.in_(("failed", "cancelled")), chosen.condition)
+        .where(~IS_CAMPAIGN)
         .values(status="queued", failure=None, crashes=0, losses=0)
-    ).rowcount
+    )
+    return queued.rowcount + campaign_runs.retry(connection, chosen.condition)
 
 
 def delete(connection: Connection, chosen: Chosen) -> int:
@@ -89,6 +93,7 @@ def delete(connection: Connection, chosen: Chosen) -> int:
     connection.execute(
         run_groups.delete().where(run_groups.c.study_id.in_(study_ids), run_groups.c.size == 0)
     )
+    campaign_runs.after_deletion(connection, study_ids)
     past_sets.drop_unused(connection, study_ids)
     has_groups = exists().where(run_groups.c.study_id == studies.c.id)
     connection.execute(studies.delete().where(studies.c.id.in_(study_ids), ~has_groups))

@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Select, func, select, text
 
+from feasilab.service.store.campaign_models import campaign_runs
 from feasilab.service.store.models import (
     IS_NOT_DONE,
     best_so_far,
@@ -54,6 +55,8 @@ class GroupState:
     finished_at: float
     problem_digest: str
     method_digest: str
+    edition: int = 0
+    """Of a campaign's run. It rises when a correction makes the published curves untrue."""
 
 
 def group_state(connection: Connection, group_id: int) -> GroupState | None:
@@ -78,14 +81,18 @@ def group_state(connection: Connection, group_id: int) -> GroupState | None:
     unfinished = select(runs.c.id).where(
         IS_NOT_DONE, runs.c.group_id == group_id, runs.c.status.in_(("queued", "running"))
     )
+    edition = select(campaign_runs.c.edition).join(runs).where(runs.c.group_id == group_id)
+    spec = Spec.loads(row.spec)
+    restated = (connection.scalar(edition) or 0) if spec.is_campaign else 0
     return GroupState(
-        *(group_id, Spec.loads(row.spec), row.problem, row.method, row.maximize, row.best_known),
-        results_key=digest([count, int(total or 0), newest]),
+        *(group_id, spec, row.problem, row.method, row.maximize, row.best_known),
+        results_key=digest([count, int(total or 0), newest, *[restated] * bool(restated)]),
         complete=connection.scalar(unfinished.limit(1)) is None,
         started_at=started_at,
         finished_at=finished_at,
         problem_digest=row.problem_digest,
         method_digest=row.method_digest,
+        edition=restated,
     )
 
 

@@ -22,6 +22,11 @@ def note_live(connection: Connection, run_id: int, group_id: int) -> None:
         connection.execute(outbox.insert().values(run_id=run_id, group_id=group_id, search=False))
 
 
+def note_doubt_of_run(connection: Connection, run_id: int) -> None:
+    """What MLflow may hold of this run is no longer true."""
+    note_rows(connection, select(runs.c.group_id, runs.c.id, true()).where(runs.c.id == run_id))
+
+
 def note_rows(connection: Connection, rows: Select[Any, Any, Any]) -> None:
     """`rows` gives each entry's group, run and whether to search."""
     connection.execute(outbox.insert().from_select(["group_id", "run_id", "search"], rows))

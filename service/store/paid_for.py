@@ -6,9 +6,17 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, exists, func, select
 
 from feasilab.service.store.analysis import batches
+from feasilab.service.store.campaign_models import (
+    HOLDS_TRIALS,
+    IS_CAMPAIGN,
+    campaign_runs,
+    campaigns,
+)
 from feasilab.service.store.models import evaluations, results, run_groups, runs, studies
 
 _HAS_JOURNAL = exists().where(evaluations.c.run_id == runs.c.id)
+# The journal of a campaign's ended run repeats its trials, and misses any later correction.
+_IS_CURRENT = ~IS_CAMPAIGN | HOLDS_TRIALS
 
 
 def runs_of_study(connection: Connection, study_id: int) -> Sequence[Row[Any]]:
@@ -16,13 +24,16 @@ def runs_of_study(connection: Connection, study_id: int) -> Sequence[Row[Any]]:
 
 
 def runs_between(connection: Connection, first: int, last: int) -> Sequence[Row[Any]]:
-    return _runs(connection, runs.c.id.between(first, last))
+    """Any run of a campaign stands for the one that holds its trials."""
+    holders = select(campaigns.c.run_id).join(campaign_runs)
+    holders = holders.where(campaign_runs.c.run_id.between(first, last))
+    return _runs(connection, runs.c.id.between(first, last) | runs.c.id.in_(holders))
 
 
 def _runs(connection: Connection, chosen: ColumnElement[bool]) -> Sequence[Row[Any]]:
     """The `id` and `group_id` of those that have a journal, or that learn."""
     has_any = _HAS_JOURNAL | run_groups.c.past_digest.is_not(None)
-    query = select(*runs.c["id", "group_id"]).join(run_groups).where(chosen, has_any)
+    query = select(*runs.c["id", "group_id"]).join(run_groups).where(chosen, has_any, _IS_CURRENT)
     return connection.execute(query.order_by(runs.c.id)).all()
 
 
@@ -35,6 +46,7 @@ def groups_of_users_models(connection: Connection) -> Sequence[Row[Any]]:
     """The `id`, `model_digest` and `needs` of those with a journal. 0.2.0 stored only the needs."""
     is_users = run_groups.c.model_digest.is_not(None) | (run_groups.c.needs != "{}")
     is_journalled = exists().where(runs.c.group_id == run_groups.c.id, runs.c.progress.is_not(None))
+    is_journalled = is_journalled.where(_IS_CURRENT)
     query = select(*run_groups.c["id", "model_digest", "needs"]).where(is_users, is_journalled)
     return connection.execute(query.order_by(run_groups.c.id)).all()
 

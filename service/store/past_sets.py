@@ -38,6 +38,11 @@ def read(connection: Connection, group_id: int) -> bytes | None:
     return connection.scalar(query.where(run_groups.c.id == group_id))
 
 
+def of_study(connection: Connection, study: str, digest: str) -> bytes | None:
+    query = select(past_sets.c.data).join(studies).where(studies.c.name == study)
+    return connection.scalar(query.where(past_sets.c.digest == digest))
+
+
 def asked_before(connection: Connection, study: str, request: str) -> list[tuple[int, Spec]]:
     """The groups that were queued with these sources, each with its id. The latest comes last."""
     query = (

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, case, func, select, text
 
+from feasilab.service.store import campaigns
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.manage import no_such_run
 from feasilab.service.store.models import (
@@ -46,6 +47,8 @@ def read(connection: Connection, run_id: int) -> dict[str, Any]:
     if so_far:
         point = connection.scalar(select(best_so_far.c.point).where(best_so_far.c.run_id == run_id))
         run["point"] = point and json.loads(point)
+    if campaign := campaigns.of_run(connection, run_id):
+        return run | {"history": [], "campaign": campaign}
     history = connection.execute(_ATTEMPTS, {"run": run_id}).mappings()
     return run | {"history": [_plain(dict(row)) for row in history]}
 

@@ -9,7 +9,8 @@ from sqlalchemy import ColumnElement, Connection, case, func, select, true
 
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.own_code import Need
-from feasilab.service.store import outbox
+from feasilab.service.store import campaigns, outbox
+from feasilab.service.store.campaign_models import IS_CAMPAIGN
 from feasilab.service.store.database import now
 from feasilab.service.store.failures import Failures, by_group
 from feasilab.service.store.groups import study_id
@@ -43,6 +44,8 @@ class Status:
     publishing_failure: str | None = None
     failing: dict[tuple[str, str], Failures] = field(default_factory=dict)
     """The failed evaluations by study and problem. What was queued last comes first."""
+    campaigns: list[Row] = field(default_factory=list)
+    """An open one counts among its study's running runs, but is not in `running`."""
 
     @property
     def failures(self) -> list[Row]:
@@ -69,6 +72,10 @@ COLUMNS = {
     "failed": (
         *("run_id", "study", "problem", "method", "seed", "attempts", "failure"),
         "failed_evaluations",
+    ),
+    "campaigns": (
+        *("run_id", "study", "problem", "status", "budget", "best_f", "violation"),
+        *campaigns.STATUSES,
     ),
     "failures": ("study", "problem", "evaluations", "reason", "run_id"),
 }
@@ -102,7 +109,7 @@ def read(connection: Connection, study: str | None = None) -> Status:
         .select_from(
             _JOINED.outerjoin(best_so_far).outerjoin(workers, workers.c.id == runs.c.worker_id)
         )
-        .where(IS_RUNNING, chosen)
+        .where(IS_RUNNING, ~IS_CAMPAIGN, chosen)
         .order_by(runs.c.claimed_at),
     )
     failed = _rows(
@@ -123,7 +130,8 @@ def read(connection: Connection, study: str | None = None) -> Status:
     for row in rows:
         own = (each for (name, _), each in failing.items() if name == row["study"])
         row["failed_evaluations"] = sum(each.failed for each in own)
-    return Status(rows, alive, running, failed, backlog, failure, failing)
+    by_hand = campaigns.overview(connection, chosen)
+    return Status(rows, alive, running, failed, backlog, failure, failing, by_hand)
 
 
 def _failing(

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 FORMAT = 1
 """The version of a stored spec's layout. A spec that gives none has version 1."""
 NEWER_RELEASE = "a newer release of feasilab"
+BY_HAND = "ask and tell"
+"""The engine of a campaign."""
 REVISED = ("engine", "handler", "problem")
 
 
@@ -119,6 +121,10 @@ class Spec:
     @property
     def is_built_in(self) -> bool:
         return self.definition is None and f"problem:{self.problem}" not in self.needs
+
+    @property
+    def is_campaign(self) -> bool:
+        return self.engine == BY_HAND
 
     def revision_of(self, kind: str) -> int:
         return self.revisions.get(kind, 1)

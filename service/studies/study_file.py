@@ -44,10 +44,13 @@ _MISTAKES = {
 }
 
 
-def read_study_file(path: str | Path, trust: bool = False) -> StudyRequest:
+def read_study_file(
+    path: str | Path, trust: bool = False, only_measured: bool = False
+) -> StudyRequest:
     """The study that a file asks for. Names and settings are checked later, by `plan`.
 
-    A file that names a command or a function is read only with `trust`.
+    A file that names a command or a function is read only with `trust`, unless the problems
+    that are not measured by hand are to be left out.
     """
     if Path(path).suffix.lower() == ".py":
         raise InputError(f"{path}: a study file is TOML. For Python, write --plugin {path}")
@@ -55,9 +58,9 @@ def read_study_file(path: str | Path, trust: bool = False) -> StudyRequest:
     if not document.data:
         raise InputError(f"{path}: the file holds no study. `feasilab init` writes an example.")
     try:
-        if not trust:
+        if not (trust or only_measured):
             _refuse_commands(document)
-        return _request(document)
+        return _request(document, only_measured)
     except KeyedError as error:
         raise InputError(f"{document.place(error.path)}: {error.cause}") from None
 
@@ -75,7 +78,7 @@ def _refuse_commands(document: Document) -> None:
         )
 
 
-def _request(document: Document) -> StudyRequest:
+def _request(document: Document, only_measured: bool) -> StudyRequest:
     table = document.data
     for key in table:
         if key in _MISTAKES:
@@ -105,6 +108,7 @@ def _request(document: Document) -> StudyRequest:
         definitions={
             name: _problem(document, name, own)
             for name, own in _named_tables(table, "problem").items()
+            if not only_measured or ("outputs" in own and not needs_trust(own))
         },
         places={field: document.place(path) for field, path in paths.items()},
     )

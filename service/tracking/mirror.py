@@ -17,6 +17,8 @@ from feasilab.service.tracking import content, experiments
 from feasilab.service.tracking.client import Client, Run
 from feasilab.service.tracking.content import KIND, ORDER, PARENT, RESULTS, RUN_ID, Content
 
+EDITION = "feasilab.edition"
+"""On a campaign's run. Metrics cannot be rewritten, so a correction replaces the run."""
 MOST_ROWS = 100_000
 """Of a journal, as an artifact. SQL and `export` have the rest."""
 # Groups are published side by side, and those of one study must not each create its experiment.
@@ -70,9 +72,8 @@ class _Mirror:
         client, copies, new = self.client, self.published.copies, {}
         for result, curve in self.results:
             run_id = result["run_id"]
-            child = self._with_files(
-                content.child(group, self.key, parent.id, result, curve), group, result
-            )
+            child = _of_edition(content.child(group, self.key, parent.id, result, curve), group)
+            child = self._with_files(child, group, result)
             if run_id in copies:  # its artifacts may be what was lost
                 client.attach(copies[run_id], child.files)
             elif begun := self.begun.get(run_id):
@@ -84,13 +85,18 @@ class _Mirror:
         copies.update(zip(new, ids, strict=True))
 
     def _publish_live(self, group: originals.GroupState, parent: Run, row: originals.Row) -> None:
-        client, child = self.client, content.live(group, self.key, parent.id, row)
+        client, child = (
+            self.client,
+            _of_edition(content.live(group, self.key, parent.id, row), group),
+        )
         run = self.begun.get(row["run_id"]) or (
             row["mlflow_run_id"] and client.run(row["mlflow_run_id"])
         )
-        run = run or client.begin(parent.experiment_id, child)
+        if not (run and _is_of_edition(run, group)):
+            run = client.begin(parent.experiment_id, child)
         self.published.live[row["run_id"]] = run.id
-        if child.status != "RUNNING":
+        # A campaign may stay open for weeks, so its files do not wait for its end.
+        if child.status != "RUNNING" or group.spec.is_campaign:
             child = self._with_files(child, group, {**row, "progress": True})
             client.log(run.id, replace(child, metrics=[]))
             client.attach(run.id, child.files)
@@ -132,8 +138,10 @@ class _Mirror:
             parent = client.begin(experiment_id, opening)
         if parent.status == "RUNNING" and not self.summary:
             client.log(parent.id, opening)
-        self._sort_out([run for run in found if run.tags.get(KIND) == "run"], parent)
-        for run in parents:
+        children = [run for run in found if run.tags.get(KIND) == "run"]
+        outdated = [run for run in children if not _is_of_edition(run, group)]
+        self._sort_out([run for run in children if _is_of_edition(run, group)], parent)
+        for run in (*outdated, *parents):
             if run is not parent:
                 client.discard(run)
         return parent
@@ -170,6 +178,15 @@ class _Mirror:
 def _is_current(parent: Run, group: originals.GroupState) -> bool:
     """Metrics cannot be rewritten, so a parent with the statistics of other results is replaced."""
     return parent.tags.get(RESULTS, group.results_key) == group.results_key
+
+
+def _of_edition(child: Content, group: originals.GroupState) -> Content:
+    tags = {EDITION: str(group.edition)} if group.edition else {}
+    return replace(child, tags=child.tags | tags)
+
+
+def _is_of_edition(run: Run, group: originals.GroupState) -> bool:
+    return run.tags.get(EDITION, "0") == str(group.edition)
 
 
 def _choose(twins: list[Run], recorded_id: str | None) -> Run:

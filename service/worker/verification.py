@@ -42,6 +42,11 @@ def verify(
         past = past_sets.read(connection, single_run.group_of(connection, run_id) or 0)
         order = journal.read(connection, run_id) if stored["spec"].get("asynchronous") else []
         spares_calls = single_run.spares_calls(connection, run_id)
+    if "campaign" in stored:
+        raise InputError(
+            f"run {run_id} is a campaign, whose results were measured by hand, so it cannot be "
+            "run again. To check one, repeat the trial and tell it without a number."
+        )
     if stored["status"] != "done":
         raise InputError(f"run {run_id} has no result to verify: it is {stored['status']}.")
     if stored["imported"]:

@@ -1,0 +1,107 @@
+"""How a campaign stands after a `tell`: as data, and in words."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from feasilab.algorithms.campaigns.telling import Receipt
+from feasilab.algorithms.campaigns.trials import Trial, are_same, in_words, named, spelt
+from feasilab.service.campaigns.session import Outcome
+from feasilab.service.words import counted, listing, verdict
+from feasilab.service.worker.result_rows import result_rows
+
+MOST_CHANGES = 5
+
+
+def as_data(outcome: Outcome[Receipt]) -> dict[str, Any]:
+    campaign, counts, best = outcome.campaign, outcome.campaign.counts, _best(outcome)
+    trial = campaign.standing.best_trial
+    return {
+        "run_id": outcome.run_id,
+        "changed": sorted(outcome.value.changed),
+        **{status: counts[status] for status in ("told", "failed", "abandoned")},
+        "pending": [each.number for each in campaign.pending],
+        "budget": campaign.budget,
+        "left": campaign.left,
+        "best_trial": trial and trial.number,
+        "best_f": best and best["f"],
+        "feasible": bool(best and best["feasible"]),
+        "variables": best and best["variables"],
+        "outputs": best and best["outputs"],
+    }
+
+
+def in_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
+    campaign = outcome.campaign
+    yield from _what_changed(outcome)
+    yield ""
+    yield from _best_lines(outcome)
+    pending = [each.number for each in campaign.pending]
+    yield f"Pending: {named(pending) if pending else 'none'}."
+    failed = f" ({count:,} failed)" if (count := campaign.counts["failed"]) else ""
+    yield (
+        f"Budget: {campaign.spent:,} of {campaign.budget:,} done{failed}, "
+        f"{len(pending):,} pending, {campaign.left:,} left."
+    )
+    if outcome.status == "done":
+        yield f"The campaign is finished: feasilab show {outcome.run_id}"
+    elif outcome.status == "cancelled":
+        yield f"The campaign is cancelled. `feasilab retry {outcome.run_id}` opens it again."
+    elif campaign.spent >= campaign.budget:
+        yield "The budget is only a plan: ask for more, or end the campaign with `tell --finish`."
+
+
+def _what_changed(outcome: Outcome[Receipt]) -> Iterator[str]:
+    receipt, needed = outcome.value, outcome.campaign.needed
+    kinds: dict[str, list[int]] = {}
+    for trial in receipt.changed.values():
+        kind = "Corrected" if trial.number in receipt.corrected else trial.status.capitalize()
+        if trial.status == "pending":
+            lacking = listing(name for name in needed if name not in trial.values)
+            kind = f"Noted, but still without {lacking or 'a result'}"
+        kinds.setdefault(kind, []).append(trial.number)
+    kinds |= {"Known already": sorted(receipt.repeated)} if receipt.repeated else {}
+    for kind, numbers in kinds.items():
+        yield f"{kind}: {named(numbers)}."
+    if not kinds and outcome.status != "done":
+        yield "Nothing new was told."
+    moved = [(each.number, text) for each in receipt.changed.values() if (text := _moves(each))]
+    for number, text in moved[:MOST_CHANGES]:
+        yield f"Trial {number} counts with {text}."
+    if rest := moved[MOST_CHANGES:]:
+        yield f"Settings differ from those proposed in {counted(len(rest), 'more trial')}."
+
+
+def _moves(trial: Trial) -> str:
+    return ", ".join(
+        f"{name} = {spelt(trial.settings[name])} in place of {spelt(value)}"
+        for name, value in (trial.proposed or {}).items()
+        if name in trial.settings and not are_same(trial.settings[name], value)
+    )
+
+
+def _best_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
+    if (best := _best(outcome)) is None:
+        yield "Best so far: none."
+        return
+    trial = outcome.campaign.standing.best_trial
+    which = f"trial {trial.number}" if trial else "a past result that the campaign learnt from"
+    if best["feasible"]:
+        yield f"Best so far: {best['f']:.7g}, by {which}. It is feasible."
+    else:
+        broken = listing(
+            f"`{row['name']}` by {abs(row['slack']):.3g}"
+            for row in best["constraints"]
+            if verdict(row) == "no"
+        )
+        yield f"Best so far: {best['f']:.7g}, by {which}. It is infeasible, and breaks {broken}."
+    yield f"  {in_words(best['variables'])}"
+    yield f"  {in_words({k: v for k, v in best['outputs'].items() if v is not None})}"
+
+
+def _best(outcome: Outcome[Receipt]) -> dict[str, Any] | None:
+    campaign = outcome.campaign
+    if not campaign.standing.has_answer:
+        return None
+    rows = result_rows(campaign.problem, campaign.standing.judge, campaign.result(), 0.0)
+    return json.loads(rows.details["point"]) | {"feasible": rows.summary["feasible"]}
