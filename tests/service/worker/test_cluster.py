@@ -8,8 +8,10 @@ import psutil
 import pytest
 
 from feasilab.algorithms import solve
+from feasilab.service.plugins.loading import unload_plugins
 from support import long_runs
 from support.commands import wait_for
+from support.learning import Beam
 from support.postgres import free_port
 
 pytestmark = pytest.mark.slow
@@ -97,3 +99,21 @@ def test_a_paused_scheduler_holds_no_worker(make_rig, cluster, told_to_stop):
         worker.terminate()
     assert worker.wait(120) == (0 if told_to_stop else 1)
     assert rig.column("status") == ["queued"]
+
+
+@pytest.mark.parametrize("db_url", ["postgresql"], indirect=True)
+def test_a_function_on_the_cluster_learns_from_what_its_claim_brings(
+    any_feasilab, any_lab, cluster
+):
+    beam = Beam(any_lab, any_feasilab.folder)
+    try:
+        beam.run("first")
+        beam.enqueue("second", learn_from="first")
+    finally:
+        unload_plugins()
+    paid = beam.new_calls()
+    flags = ("--plugin", beam.file, "--parallel", 2, "--dask", cluster[0])
+    any_feasilab("worker", "--drain", "--no-mlflow", *flags)
+    run, new = any_lab.show(2), beam.new_calls()
+    assert (run["status"], run["past_evaluations"], run["evaluations"]) == ("done", 20, 20)
+    assert new and not {each for each in paid if each[0] <= 3.8} & set(new)
