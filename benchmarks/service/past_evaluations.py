@@ -8,7 +8,9 @@ from benchmarks.shared.commands import scratch, timed
 from benchmarks.shared.rows import Row, print_rows
 from benchmarks.shared.size import sized
 
-FEW, MANY = sized((10_000, 100_000), (100, 1000))
+BASE, FEW, MANY = sized((100, 10_000, 100_000), (20, 40, 80))
+NOISE = (0.2, 4)
+"""In seconds and in megabytes."""
 TARGET_SECONDS = 10
 NAMES = [f"x{j}" for j in range(1, 9)]
 CODE = """
@@ -59,21 +61,26 @@ def costs(count):
         }
 
 
+def is_linear(base, few, many, noise):
+    """Whether each further evaluation costs no more among many than among few."""
+    return (many - base) / (MANY - BASE) <= (max(few - base, 0) + noise) / (FEW - BASE)
+
+
 def measure():
-    few, many = costs(FEW), costs(MANY)
-    for kind, (seconds, megabytes) in many.items():
+    found = [costs(count) for count in (BASE, FEW, MANY)]
+    for kind in found[0]:
+        seconds, megabytes = zip(*(each[kind] for each in found), strict=True)
         yield Row(
             f"Starting from {MANY:,} past evaluations in {kind}",
-            f"{seconds:.1f} s and {megabytes:.0f} MB",
+            f"{seconds[-1]:.1f} s",
             f"under {TARGET_SECONDS} s",
-            seconds < TARGET_SECONDS,
+            seconds[-1] < TARGET_SECONDS,
         )
-        growth = seconds / few[kind][0], megabytes / few[kind][1]
         yield Row(
-            f"The same from {FEW:,}",
-            f"{few[kind][0]:.1f} s and {few[kind][1]:.0f} MB",
-            f"linear: at least 1/{MANY // FEW} of each",
-            max(growth) <= MANY / FEW,
+            f"The same from {BASE:,}, {FEW:,} and {MANY:,}",
+            "; ".join(f"{s:.1f} s, {m:.0f} MB" for s, m in zip(seconds, megabytes, strict=True)),
+            "linear",
+            is_linear(*seconds, NOISE[0]) and is_linear(*megabytes, NOISE[1]),
         )
 
 

@@ -59,12 +59,12 @@ def next_steps(run: Mapping[str, Any]) -> str:
     is_own = spec["definition"] is not None or f"problem:{spec['problem']}" in spec["needs"]
     other = "" if spec["method"] == "auto" else ", or try -m auto"
     sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
-    has_journal = "outputs" in (run["point"] or {}) and run["evaluations"]
-    flag = "--learn-from" if has_journal else "--start-from"
     sentences.append(
-        f"To search on from there, run again with {flag} {run['run_id']} and a larger "
+        f"To search on from there, run again with --start-from {run['run_id']} and a larger "
         f"--budget{other}."
     )
+    if "outputs" in (run["point"] or {}) and run["evaluations"]:
+        sentences.append(f"--learn-from {run['run_id']} also uses all else that it paid for.")
     ease = "If that fails too, the limits may conflict: ease one, or widen the bounds."
     return " ".join(sentences + [ease] * is_own)
 

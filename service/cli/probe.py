@@ -1,5 +1,7 @@
 """`probe`: what makes a problem's constraints hard."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 import typer
@@ -49,7 +51,8 @@ def probe(
         raise InputError(f"give one study file, not {' and '.join(files)}.")
     load_plugins(plugins or [])
     names = [each for each in problems if each not in files]
-    records = probing.probe(names, files[0] if files else None, samples, seed, tolerance, trust)
+    with redirect_stdout(sys.stderr):  # what a function prints stays out of the table
+        records = probing.probe(names, files[0] if files else None, samples, seed, tolerance, trust)
     if format.is_data:
         print_table(records, format)
     else:

@@ -32,7 +32,7 @@ command = ["sh", "sim.sh", "{{x}}"]
 variables = { x = [0.1, 0.9] }
 outputs = ["y"]
 minimize = "y"
-subject_to = ["x >= 0.4", "y <= 0.2"]
+subject_to = [{ rule = "x >= 0.4", screen = false }, "y <= 0.2"]
 """
 
 

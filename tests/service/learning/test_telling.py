@@ -72,7 +72,8 @@ def test_every_table_and_export_takes_them(learnt, study, tmp_path):
     assert "learnt=" in said(learnt, "rank", study)
     assert study in said(learnt, "status", study)
     assert ("did not learn from the same" in said(learnt, "compare", study)) == (study == "mixed")
-    assert "learnt=" in said(learnt, "export", study, "--curves")
+    said(learnt, "export", study, "--curves", "-o", tmp_path / "curves.csv")
+    assert ",0,1.5,0" in (tmp_path / "curves.csv").read_text()
     said(learnt, "export", study, "-o", tmp_path / "runs.csv")
     with Lab(tmp_path / "other") as other:
         other.import_results(tmp_path / "runs.csv", "copy")
