@@ -18,7 +18,7 @@ from feasilab.algorithms.evaluation.journal import Journal, JournalStage, Kind
 from feasilab.algorithms.evaluation.notice import NoticeStage
 from feasilab.algorithms.evaluation.outages import Outage, OutageStage, OutageWatch
 from feasilab.algorithms.evaluation.parallel import ParallelStage
-from feasilab.algorithms.evaluation.probed import ProbedStage
+from feasilab.algorithms.evaluation.probed import ProbedStage, add_probe
 from feasilab.algorithms.evaluation.ready import ReadyStage
 from feasilab.algorithms.evaluation.replay import ReplayLog
 from feasilab.algorithms.evaluation.serial import SerialStage
@@ -90,6 +90,9 @@ class Line:
         self._probed = {} if traits.has_outputs and spares_calls else None
         kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
         self._first = {kind: self._join(kind, journal, options) for kind in kinds}
+        if self._probed is not None and self._journals:
+            for entry in self._journals["probe"].replay.unused():
+                add_probe(self._probed, entry.x, entry.evaluation)
         if waited := sum(each.replay.seconds_waited for each in self._journals.values()):
             self.clock.set(self.clock() + waited)
 

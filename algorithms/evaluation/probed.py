@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from feasilab.algorithms.evaluation.stage import Answer, Stage
 from feasilab.algorithms.interface.point_store import keys_of
-from feasilab.problems.arrays import Matrix
+from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluation
 
 
@@ -23,6 +23,11 @@ class ProbedStage:
         for answer in self._next.evaluate(points[new]):
             rows = [new[each] for each in answer.rows]
             for row, evaluation in zip(rows, answer.evaluations, strict=True):
-                if self._adds and not evaluation.failure:
-                    probed[keys[row]] = evaluation._replace(folder=None)
+                if self._adds:
+                    add_probe(probed, points[row], evaluation)
             yield answer._replace(rows=rows)
+
+
+def add_probe(probed: dict[bytes, Evaluation], x: Vector, evaluation: Evaluation) -> None:
+    if not evaluation.failure:
+        probed[keys_of(x[None])[0]] = evaluation._replace(folder=None)

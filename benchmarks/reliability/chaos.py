@@ -10,24 +10,32 @@ import signal
 import sys
 import threading
 import time
-from collections import Counter
-from contextlib import ExitStack, suppress
+from collections import Counter, defaultdict
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import cache
 from itertools import cycle, product
+from pathlib import Path
 
+import numpy as np
 import psutil
 
 from benchmarks.shared import chaos_problems
 from benchmarks.shared.commands import scratch
 from benchmarks.shared.size import sized
 from feasilab.algorithms import solve
+from feasilab.algorithms.evaluation.line import ExecutionOptions
 from feasilab.algorithms.methods.catalogue import catalogue
-from feasilab.problems import SUITES, Problem
+from feasilab.algorithms.methods.method import Method
+from feasilab.algorithms.run.plan import RunPlan, Timing
+from feasilab.algorithms.run.solver import run
+from feasilab.problems import SUITES, Problem, get_problem
+from feasilab.problems.past.rows import read_past
 from feasilab.service import Lab
 from feasilab.service.store.database import Unavailable
 from feasilab.service.store.read_only import query
 from support.commands import Command, wait_for
 from support.mlflow_server import MlflowServer, differences
+from support.outages import Memory
 from support.postgres import Postgres
 
 SETUPS = ("sqlite+embedded", "sqlite+server", "postgresql+server")
@@ -35,7 +43,11 @@ METHODS = ("de+feasibility", "runarsson-sr", "deb", "epsilon-de")
 SEEDS, BUDGET = 8, 10_000
 JOURNALLED_SEEDS, JOURNALLED_BUDGET = 2, 60
 PLUGIN = chaos_problems.__file__
+MODEL = Path(PLUGIN).with_name("chaos_model.toml")
+LEARNS_EVERY, ASYNCHRONOUS_EVERY, OUTAGE_EVERY = 2, 3, 4
+"""Such a run is queued before every so many faults."""
 WORKERS, LEASE = 3, 3
+UNFINISHED = "('queued', 'running')"
 KILLS_AND_PAUSES = ("kill worker", "pause worker", "kill publisher", "pause publisher")
 ROUND = (*KILLS_AND_PAUSES, "kill run", "stop worker", *KILLS_AND_PAUSES)
 
@@ -52,17 +64,17 @@ class Chaos:
             folder, db, CHAOS_CALLS=str(self.calls), **({"MLFLOW_TRACKING_URI": uri} if uri else {})
         )
         stack.callback(self.command.close)
-        self.lab = stack.enter_context(Lab(self.command.home, db, tracking_uri=uri, plugins=PLUGIN))
+        lab = Lab(self.command.home, db, tracking_uri=uri, plugins=[PLUGIN, MODEL])
+        self.lab = stack.enter_context(lab)
         self.lab.upgrade()
         self.workers = [self.new_worker() for _ in range(WORKERS)]
         self.pauses = []
-        self.dealt = Counter()
+        self.dealt, self.planned = Counter(), Counter()
 
     def new_worker(self):
         parallel = ("--parallel", self.random.choice((1, 1, 2)))
-        return self.command.start(
-            "worker", "-j", 1, "--lease", LEASE, "--plugin", PLUGIN, *parallel
-        )
+        plugins = "--plugin", PLUGIN, "--plugin", MODEL
+        return self.command.start("worker", "-j", 1, "--lease", LEASE, *plugins, *parallel)
 
     def rows(self, sql):
         columns, rows = query(self.lab.database, sql)
@@ -78,10 +90,16 @@ class Chaos:
         return found
 
     def busy_worker(self):
-        """One that is in a run, and half way through a journal if one can be caught there."""
+        """One that waits in an outage, or else is in a run, best half way through a journal."""
+        waiting = self.rows(
+            "SELECT pid FROM run_attempts JOIN run_progress USING (run_id) "
+            "WHERE outcome = 'running' AND outage IS NOT NULL"
+        )
+        for worker in (each for each in self.workers if {"pid": each.pid} in waiting):
+            return worker
         query = "SELECT pid FROM run_attempts JOIN runs ON id = run_id WHERE outcome = 'running'"
         patience = time.monotonic() + 10
-        while self.rows("SELECT 1 FROM runs WHERE status IN ('queued', 'running') LIMIT 1"):
+        while self.rows(f"SELECT 1 FROM runs WHERE status IN {UNFINISHED} LIMIT 1"):
             busy = self.rows(query + " AND progress > 0" * (time.monotonic() < patience))
             for worker in self.workers:
                 if {"pid": worker.pid} in busy and not self.is_paused(worker.pid):
@@ -138,56 +156,110 @@ class Chaos:
         deck += (ROUND * count)[: count - len(deck)]
         return self.random.sample(deck, count)
 
-    def run(self, groups):
-        """Each group is queued just before a fault, so that there is always work to disturb."""
-        faults, costly = self.faults(len(groups)), cycle(every_engine())
-        for turn, ((problem, method), fault) in enumerate(zip(groups, faults, strict=True)):
-            self.lab.enqueue("chaos", problem, method, range(1, SEEDS + 1), budget=BUDGET)
-            seeds = range(turn * JOURNALLED_SEEDS, (turn + 1) * JOURNALLED_SEEDS)
-            self.lab.enqueue("chaos", "costly", next(costly), seeds, budget=JOURNALLED_BUDGET)
-            while fault:
-                with suppress(psutil.NoSuchProcess, Unavailable):
-                    self.deal(fault)
-                    fault = None
-            time.sleep(self.random.uniform(0.5, 3))
+    def enqueue(self, kind, problem, method, seeds, **more):
+        more.setdefault("budget", JOURNALLED_BUDGET)
+        self.planned[kind] += self.lab.enqueue("chaos", problem, method, seeds, **more)["new"].sum()
+
+    def end_pauses(self):
         for pause in self.pauses:
             pause.join()
+
+    def await_waiting(self, since=0):
+        """Until a run says, later than `since`, that it waits in an outage."""
+        waits = f"SELECT 1 FROM run_progress WHERE outage IS NOT NULL AND updated_at > {since}"
+        wait_for(lambda: self.rows(waits), 600, "a run to wait in the outage")
+
+    def await_done(self, problem):
+        left = f"SELECT 1 FROM run_results WHERE problem = '{problem}' AND status IN {UNFINISHED}"
+        wait_for(lambda: not self.rows(left), 600, f"the runs of {problem}")
+
+    @contextmanager
+    def outage(self, method, seed):
+        """A run of its own waits in an outage for as long as this lasts, whatever else befalls it.
+
+        The outage ends while the run waits, since one or two failures alone are no outage.
+        """
+        self.end_pauses()
+        self.await_done("licensed")
+        count, away = self.calls.with_name("licensed"), self.calls.with_name("away")
+        count.write_text("")
+        away.write_text(str(self.random.randint(5, JOURNALLED_BUDGET // 2)))
+        self.enqueue("in an outage", "licensed", method, seed, priority=1)
+        self.await_waiting()
+        yield
+        self.end_pauses()
+        time.sleep(1)  # for the last report of an attempt that the fault has ended
+        self.await_waiting(self.rows("SELECT max(updated_at) AS t FROM run_progress")[0]["t"])
+        away.unlink()
+
+    def run(self, groups):
+        """Each group is queued just before a fault, so that there is always work to disturb."""
+        self.lab.enqueue("past", "loose", "de+feasibility", 1, budget=JOURNALLED_BUDGET)
+        self.await_done("loose")
+        faults, costly = self.faults(len(groups)), cycle(every_engine())
+        for turn, ((problem, method), fault) in enumerate(zip(groups, faults, strict=True)):
+            engine = next(costly)
+            with nullcontext() if turn % OUTAGE_EVERY else self.outage(engine, turn):
+                self.enqueue("cheap", problem, method, range(1, SEEDS + 1), budget=BUDGET)
+                seeds = range(turn * JOURNALLED_SEEDS, (turn + 1) * JOURNALLED_SEEDS)
+                self.enqueue("costly", "costly", engine, seeds)
+                if turn % LEARNS_EVERY == 0:
+                    self.enqueue("that learn", "tighter", engine, turn, learn_from="past")
+                if turn % ASYNCHRONOUS_EVERY == 0:
+                    self.enqueue(
+                        "asynchronous", "loose", "auto", turn, asynchronous=True, priority=1
+                    )
+                while fault:
+                    with suppress(psutil.NoSuchProcess, Unavailable):
+                        self.deal(fault)
+                        fault = None
+            time.sleep(self.random.uniform(0.5, 3))
+        self.end_pauses()
         for worker in self.workers:
             assert worker.poll() is None, f"a worker gave up:\n{worker.log.read_text()}"
         wait_for(self.is_settled, 1800, "the runs and MLflow")
 
     def is_settled(self):
         time.sleep(1)
-        status = self.lab.snapshot()
+        status = self.lab.snapshot("chaos")
         return not (status.backlog or status.studies[0]["queued"] or status.studies[0]["running"])
 
-    def audit(self, planned):
-        rows = self.rows("SELECT * FROM run_results WHERE status = 'done'")
-        curves = {row["run_id"]: [] for row in rows}
+    def audit(self):
+        rows = self.rows("SELECT * FROM run_results WHERE study = 'chaos' AND status = 'done'")
+        curves, journals = defaultdict(list), defaultdict(list)
         for point in self.rows("SELECT * FROM run_curves ORDER BY evaluations"):
             curves[point["run_id"]].append((point["evaluations"], point["violation"]))
-
-        journals = {row["run_id"]: [] for row in rows}
         for each in self.rows("SELECT * FROM run_evaluations ORDER BY evaluation"):
-            journals[each["run_id"]].append((each["evaluation"], each["f"]))
+            journals[each["run_id"]].append(each)
+        (source,) = self.rows("SELECT run_id FROM run_results WHERE study = 'past'")
 
         def stored(row):
-            x = json.loads(row["best_x"]) if isinstance(row["best_x"], str) else row["best_x"]
-            return x, row["best_f"], curves[row["run_id"]], journals[row["run_id"]]
+            journal = [(each["evaluation"], each["f"]) for each in journals[row["run_id"]]]
+            return parsed(row["best_x"]), row["best_f"], curves[row["run_id"]], journal
 
-        endings = Counter(row["outcome"] for row in self.rows("SELECT outcome FROM run_attempts"))
+        def expected(row):
+            method = row["method"].partition("[")[0]
+            if row["problem"] not in ("loose", "tighter", "licensed"):
+                return undisturbed(row["problem"], method, row["seed"])
+            return undisturbed_model(
+                row, method, journals[row["run_id"]], journals[source["run_id"]]
+            )
+
+        attempts = "SELECT outcome FROM run_attempts JOIN run_results USING (run_id)"
+        endings = Counter(row["outcome"] for row in self.rows(f"{attempts} WHERE study = 'chaos'"))
         found = {
-            "lost": planned - len(rows),
+            "lost": self.planned.total() - len(rows),
             "doubled": endings["done"] - len(rows),
-            "changed": sum(
-                stored(row) != undisturbed(row["problem"], row["method"], row["seed"])
-                for row in rows
-            ),
+            "changed": sum(stored(row) != expected(row) for row in rows),
         }
         (entries,) = self.rows("SELECT count(*) AS n FROM evaluations")
         self.paid = sum(map(bool, journals.values())), entries["n"], self.calls.stat().st_size
         in_mlflow = differences(self.lab.tracking_uri, "chaos", rows)
         return found | {f"{name} in MLflow": count for name, count in in_mlflow.items()}, endings
+
+
+def parsed(value):
+    return json.loads(value) if isinstance(value, str) else value
 
 
 def every_engine():
@@ -213,6 +285,44 @@ def undisturbed(problem, method, seed):
         result = solve(twin, method, seed, JOURNALLED_BUDGET)
     else:
         result = solve(problem, method, seed, BUDGET)
+    return outcome(result, journal)
+
+
+def undisturbed_model(row, method, own_journal, source_journal):
+    """An asynchronous run is repeated in the order that it recorded, with no point twice."""
+    problem, past, timing = get_problem(row["problem"]), None, None
+    if row["problem"] == "tighter":
+        past = read_past(
+            problem,
+            [
+                dict(zip(problem.variables, parsed(each["x"]), strict=True))
+                | parsed(each["outputs"])
+                for each in source_journal
+            ],
+        )
+    if row["problem"] == "loose":
+        order = list(dict.fromkeys(tuple(parsed(each["x"])) for each in own_journal))
+        if len(order) != JOURNALLED_BUDGET:
+            return None
+        timing = Timing(order=np.array(order))
+    plan = RunPlan(
+        problem=problem,
+        method=Method.named(method),
+        seed=row["seed"],
+        budget=JOURNALLED_BUDGET,
+        past=past,
+        asynchronous=timing is not None,
+        repeats=timing,
+        execution=ExecutionOptions(journal=(journal := Memory())),
+    )
+    result = run(plan)
+    entries = journal.read("evaluation")
+    return outcome(
+        result, [(e.number, None if e.evaluation.failure else e.evaluation.f) for e in entries]
+    )
+
+
+def outcome(result, journal):
     points = result.curve[["evaluations", "violation"]].tolist()
     curve = [(at, None if violation == float("inf") else violation) for at, violation in points]
     return result.x.tolist(), result.f, curve, journal
@@ -234,14 +344,14 @@ def main():
         parser.error(f"there is no set-up {', '.join(unknown)}. Choose from {', '.join(SETUPS)}.")
     groups = list(product([*SUITES["cec2006"], "spring"][: 2 if given.short else 25], METHODS))
     groups = sized(groups, groups[:1])
-    planned = len(groups) * (SEEDS + JOURNALLED_SEEDS)
     held = True
     for setup in given.setups:
         with ExitStack() as stack:
             chaos = Chaos(stack, setup, given.seed)
             chaos.run(groups)
-            found, endings = chaos.audit(planned)
-        print(f"{setup}: {planned:,} runs, {spell(found)}")
+            found, endings = chaos.audit()
+        print(f"{setup}: {chaos.planned.total():,} runs, {spell(found)}")
+        print(f"  runs: {spell(chaos.planned)}")
         runs, entries, calls = chaos.paid
         print(f"  {runs} journalled runs: {entries:,} entries, {calls - entries:,} calls repeated")
         print(f"  faults: {spell(chaos.dealt)}\n  attempts: {spell(endings)}", flush=True)

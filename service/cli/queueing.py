@@ -133,7 +133,7 @@ def _enqueue(
     check: "Callable[[str, Sequence[Group]], None] | None" = None,
 ) -> str:
     """Queue what the flags ask for, and return the study's name."""
-    places = {name: flags[0] for name, flags in flags_of(StudyOptions).items()}
+    places = {name: flags[0].partition("/")[0] for name, flags in flags_of(StudyOptions).items()}
     rows = lab.enqueue_request(StudyRequest.of(study, places), _check=check)
     if listed:
         print_table(rows, format)

@@ -110,7 +110,7 @@ def _why_it_stopped(run: dict[str, Any]) -> dict[str, str]:
         "stall": f"no gain in its last {counted(rules.get('stall', 0), 'evaluation')}",
         "value": f"a feasible point was as good as its stop_at of {rules.get('stop_at')}",
         "success": "it came within the accuracy of the best-known value",
-        "exhausted": "the method had nothing left to try",
+        "exhausted": "the method gave up, or had nothing left to try",
     }
     return {"stopped_by": f"{cause}: {words[cause]}" if cause in words else cause}
 

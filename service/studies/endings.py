@@ -1,11 +1,12 @@
 """When a study's runs stop, and whether they are asynchronous, as a spec holds that."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from numbers import Real
 from typing import Any
 
-from feasilab.problems.errors import InputError
+from feasilab.problems.errors import InputError, unknown
 from feasilab.problems.models.durations import seconds_of
 from feasilab.service.studies import lists
 from feasilab.service.studies.request import StudyRequest, at_place
@@ -41,10 +42,20 @@ def is_asynchronous(request: StudyRequest, methods: list[Any]) -> bool:
             check_method(method)
         if request.keep_evaluations is False:
             raise InputError(
-                "such a run needs its journal, which records the order of its evaluations. "
-                f"Leave out {request.place('keep_evaluations').rpartition(': ')[2]}."
+                "such a run needs its journal, which records the order of its evaluations, so "
+                "keep_evaluations cannot be off."
             )
     return True
+
+
+def unknown_setting(name: str, known: Iterable[str]) -> InputError:
+    """A label shows a run's options among its method's settings, so they may be taken for some."""
+    if name not in RUN_OPTIONS:
+        return unknown("setting", name, known)
+    return InputError(
+        f"{name} is no setting, but an option of the study. Give --{name.replace('_', '-')}, or in "
+        "a file put it before the first [heading]."
+    )
 
 
 def _finite(given: Any) -> float:

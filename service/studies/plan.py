@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
-from feasilab.service.studies.endings import RUN_OPTIONS, is_asynchronous, stop_rules
+from feasilab.service.studies.endings import is_asynchronous, stop_rules, unknown_setting
 from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_place
 from feasilab.service.studies.specs import Group, Spec, raised
 from feasilab.service.studies.uncharged_calls import warn_of_uncharged_calls
@@ -226,11 +226,8 @@ def _sweeps(request: StudyRequest) -> list[tuple["Method", Sweeps]]:
     chosen = _chosen_methods(request)
     every_field = {name for method, _ in chosen for name in method.fields}
     for name in request.settings.keys() - every_field:
-        cause = f"no method has it: {unknown('setting', name, every_field)}"
-        if name in RUN_OPTIONS:
-            flag = name.replace("_", "-")
-            cause = f"it is no setting. Give --{flag}, or put it before a file's first [heading]."
-        raise InputError(f"{request.place(f'settings.{name}')}: {cause}")
+        error = unknown_setting(name, every_field)
+        raise InputError(f"{request.place(f'settings.{name}')}: no method has it: {error}")
     names = {method.name for method, _ in chosen}
     for name in request.method_settings.keys() - names:
         error = unknown("method", name, names)
@@ -257,7 +254,7 @@ def _values(method: "Method", name: str, given: Any) -> list[Any]:
     from feasilab.algorithms.methods.method import Method
 
     if name not in method.fields:
-        raise unknown("setting", name, method.fields)
+        raise unknown_setting(name, method.fields)
     given = given.tolist() if hasattr(given, "tolist") else given
     values = given if isinstance(given, list | tuple | range) else [given]
     if not 0 < len(values[: MAX_GROUPS + 1]) <= MAX_GROUPS:

@@ -207,7 +207,7 @@ def progress_remark(run_id: int, budget: int, report: Mapping[str, Any]) -> str:
     if best := best_so_far(report.get("best_f"), report.get("violation")):
         words.append(f"best {best}")
     if outage := report.get("outage"):
-        words.insert(1, waiting(report["outage_seconds"], outage))
+        words.append(waiting(report["outage_seconds"], outage))
     elif report["seconds_left"] is not None:
         words.append(f"{duration(report['seconds_left'])} left")
     return ", ".join(words)

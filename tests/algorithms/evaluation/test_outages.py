@@ -54,9 +54,8 @@ def test_a_run_ends_as_if_there_had_been_no_outage(method, first):
     model = Licensed(away=range(first, first + 9))
     assert bits(attempt(model, method, journal := Memory())) == bits(expected)
     assert len(model.refused) == 9
-    if method != "de+decoder":  # whether its probes are journalled goes by their time
-        assert journal.rows() == whole.rows()
-        assert len(model.calls) == len(calm.calls) + 9 + 1  # and the check that worked
+    assert journal.rows() == whole.rows()
+    assert len(model.calls) == len(calm.calls) + 9 + 1  # and the check that worked
 
 
 @pytest.mark.parametrize("method", ["sqp-restart", DE])

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from feasilab.algorithms import solve
+from feasilab.problems.commands.table import from_table
 from feasilab.service.plugins.loading import unload_plugins
 from support import long_runs
 from support.commands import wait_for
@@ -117,3 +118,21 @@ def test_a_function_on_the_cluster_learns_from_what_its_claim_brings(
     run, new = any_lab.show(2), beam.new_calls()
     assert (run["status"], run["past_evaluations"], run["evaluations"]) == ("done", 20, 20)
     assert new and not {each for each in paid if each[0] <= 3.8} & set(new)
+
+
+def test_an_asynchronous_run_fills_the_cluster_and_waits_out_an_outage(cluster, tmp_path):
+    from distributed import Client
+
+    # Each of the first two calls ends only once the other has begun.
+    (tmp_path / "sim.sh").write_text(
+        f"cd '{tmp_path}'; echo $1 >> calls; number=$(wc -l < calls)\n"
+        "until [ $(wc -l < calls) -ge 2 ]; do sleep 0.01; done\n"
+        'if [ $number -gt 6 ] && [ $number -lt 13 ]; then exit 3; fi; echo "y = $1"\n'
+    )
+    table = {"variables": {"x": [0, 1]}, "command": ["sh", "sim.sh", "{{x}}"], "outputs": ["y"]}
+    problem = from_table("p", table | {"minimize": "(y - 0.3)^2", "timeout": 60}, tmp_path)
+    with Client(cluster[0]) as client:
+        client.wait_for_workers(2)
+        result = solve(problem, budget=16, parallel=client.get_executor(), asynchronous=True)
+    assert (result.evaluations, result.failures) == (16, {})
+    assert len((tmp_path / "calls").read_text().split()) == 16 + 6 + 1
