@@ -1,7 +1,9 @@
 """`feasilab evaluate`."""
 
 import json
+import sys
 from collections.abc import Iterable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -36,7 +38,10 @@ def evaluate(
       feasilab evaluate amplifier.toml --trust
       feasilab evaluate amplifier.toml ib=2e-5 cc=1e-12 --trust
     """
-    found = open_lab(None).evaluate(file, assignments(values or ()), problem=problem, trust=trust)
+    with redirect_stdout(sys.stderr):  # what a function prints stays out of the table
+        found = open_lab(None).evaluate(
+            file, assignments(values or ()), problem=problem, trust=trust
+        )
     if format == Format.table:
         state = "failed" if found["failure"] else "feasible" if found["feasible"] else "infeasible"
         print(f"{found['problem']}: {state}, in {found['seconds']:.2g} s")
@@ -47,7 +52,7 @@ def evaluate(
     else:
         print_table([found], format)
     if found["failure"]:
-        say(f"\nerror: {found['failure']}.\n{found['transcript']}")
+        say(f"\nerror: {found['failure']}.\n{found['transcript'] or ''}".rstrip())
         raise typer.Exit(1)
 
 

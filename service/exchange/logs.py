@@ -19,12 +19,13 @@ def cut_into_runs(rows: Rows, numbers: Numbers) -> list[list[Line]] | None:
     is_logged = is_optunas(rows) or gist(header["best_f"]) in map(gist, IOH_VALUES.split())
     if "evaluations" not in header and not is_logged:
         return None
+    least = least_count(rows.header)
     named: dict[tuple[str, ...], list[tuple[int, Line]]] = {}
     for line in rows.lines:
         own = named.setdefault(line.run_key, [])
         if "evaluations" not in header:  # then, as in IOHanalyzer, every one has its row
             line = replace(line, cells={**line.cells, "evaluations": str(len(own) + 1)})
-        own.append((numbers.whole(line, "evaluations", 1) or 0, line))
+        own.append((numbers.whole(line, "evaluations", least) or 0, line))
     runs = [run for lines in named.values() for run in _rising(lines)]
     if "evaluations" not in header:
         is_logged = any(len(run) > 1 for run in runs)
@@ -33,6 +34,11 @@ def cut_into_runs(rows: Rows, numbers: Numbers) -> list[list[Line]] | None:
     else:  # no solver ends after one evaluation
         is_logged |= all(len(run) > 1 and run[0][0] == 1 for run in runs)
     return [[line for _, line in run] for run in runs] if is_logged else None
+
+
+def least_count(header: Line) -> int:
+    """Other tools write 0 for "never". In our own export, a run that learnt may count 0."""
+    return 0 if "past_evaluations" in header.whole else 1
 
 
 def _rising(lines: list[tuple[int, Line]]) -> Iterator[list[tuple[int, Line]]]:

@@ -147,7 +147,7 @@ def _run(
                 f'the run is feasible, but best_f is "{line.cells.get("best_f", "")}".'
             )
         f = None
-    counts = {name: numbers.whole(line, name, 1) for name in COUNTS}
+    counts = {name: numbers.whole(line, name, logs.least_count(header)) for name in COUNTS}
     counts["constraint_evaluations"] = numbers.whole(line, "constraint_evaluations", 0)
     seconds = numbers.real(line, "seconds")
     if seconds is not None and not 0 <= seconds < math.inf:
