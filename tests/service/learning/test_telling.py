@@ -76,6 +76,7 @@ def test_every_table_and_export_takes_them(learnt, study, tmp_path):
     assert ",0,1.5,0" in (tmp_path / "curves.csv").read_text()
     said(learnt, "export", study, "-o", tmp_path / "runs.csv")
     with Lab(tmp_path / "other") as other:
+        other.enqueue("copy", file=learnt.home / "hill.toml")
         other.import_results(tmp_path / "runs.csv", "copy")
         assert other.results("copy")["evaluations"].min() == 0
 
