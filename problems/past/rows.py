@@ -44,7 +44,7 @@ def past_of(
     warn = log.warning if warnings is None else warnings.append
     x = read_settings(problem.box, headings, cells)
     values = np.column_stack([cells.numbers(name) for name in headings.values])
-    kept: Mask = ~(np.isnan(x).all(axis=1) & np.isnan(values).all(axis=1))
+    kept = (~np.isnan(x)).sum(axis=1) + (~np.isnan(values)).sum(axis=1) > 0
     is_export = all(headings.ours[name] in cells.present for name in ("problem", "run_id"))
     if is_export:
         kept &= _of_this_problem(problem, cells.texts(headings.ours["problem"]), cells.source, warn)
