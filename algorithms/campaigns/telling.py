@@ -194,11 +194,13 @@ class Telling:
                     raise InputError(
                         f"{name}: {unknown('choice', value, map(str, box.choices[j]))}"
                     )
-            elif not box.lower[j] <= value <= box.upper[j] and _lost_its_point(before, value):
+            elif _lost_its_point(before, value, box.lower[j] <= value <= box.upper[j]):
+                if self._correct:
+                    continue
                 raise InputError(
                     f"{name} is {spelt(value)}, and trial {trial.number} had {spelt(before or 0)}. "
                     "A spreadsheet has probably taken the decimal point for a separator of "
-                    "thousands. Mend the cell, and ask for .xlsx sheets, which are safe from that."
+                    "thousands. Mend the cell or, if it is right, add --correct."
                 )
 
 
@@ -228,8 +230,10 @@ def _updated(known: Mapping[str, Given], given: Mapping[str, Given]) -> dict[str
     return {**known, **{k: v for k, v in given.items() if not are_same(known.get(k), v)}}
 
 
-def _lost_its_point(before: Value | None, value: float) -> bool:
-    """Such as 4287 for 4.287."""
+def _lost_its_point(before: Value | None, value: float, is_in_range: bool) -> bool:
+    """Such as 4287 for 4.287. Within its range, a user may well set 1 in place of 0.001."""
     if isinstance(before, str | None) or float(before).is_integer():
+        return False
+    if is_in_range and abs(before) < 1:
         return False
     return any(math.isclose(value, before * 10**k) for k in range(3, 10))

@@ -59,6 +59,8 @@ def next_steps(run: Mapping[str, Any]) -> str:
     is_own = spec["definition"] is not None or f"problem:{spec['problem']}" in spec["needs"]
     other = "" if spec["method"] == "auto" else ", or try -m auto"
     sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
+    if "campaign" in run:
+        return " ".join([*sentences, "Ask for more trials, ease a limit, or widen the bounds."])
     sentences.append(
         f"To search on from there, run again with --start-from {run['run_id']} and a larger "
         f"--budget{other}."

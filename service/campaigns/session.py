@@ -88,7 +88,7 @@ class Session:
                     continue
                 is_cancelled = is_current and status == "cancelled"
                 status = "done" if finish else "cancelled" if is_cancelled else "running"
-                self._tell_of_run(stored, run_id)
+                self._tell_of_run(stored, run_id, status)
             for text in (*campaign.warnings, *campaign.evidence.warnings):
                 log.warning("%s", printable(text))
             return Outcome(value, campaign, run_id, status)
@@ -139,7 +139,7 @@ class Session:
             finish=None if not finish else "budget" if is_spent else "finish",
         )
 
-    def _tell_of_run(self, stored: Stored, run_id: int) -> None:
+    def _tell_of_run(self, stored: Stored, run_id: int, status: str) -> None:
         head, plan = stored.head, self.plan
         if head is None:
             log.info("%s", f'Began a campaign: run {run_id} of study "{plan.study}".')
@@ -149,7 +149,10 @@ class Session:
                 edits = edits_behind(connection, plan.study, {group_id})
             trials = counted(len(stored.trials), "trial")
             handover = f"Run {head.run_id} has ended, and run {run_id} takes over its {trials}."
-            log.info("%s", printable(" ".join([*edits, handover])))
+            cause = edits or ["The study was edited."]
+            log.info("%s", printable(" ".join([*cause, handover])))
+        elif head.status == "done" and status != "done":
+            log.info("%s", f"The campaign was finished, and run {run_id} is now open again.")
 
     def _other_campaigns(self) -> str:
         """A file or a problem that was renamed is the likeliest reason that there is none."""

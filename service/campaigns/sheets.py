@@ -16,9 +16,9 @@ from feasilab.service.campaigns.options import SheetOptions
 from feasilab.service.exchange.past_files import FileCells
 from feasilab.service.exchange.rows import Line, NoRows, Rows, clean
 from feasilab.service.exchange.stray_rows import only_evaluations
-from feasilab.service.exchange.workbooks import is_workbook, read_table, sheet_count
+from feasilab.service.exchange.workbooks import cell_text, is_workbook, read_table, sheet_count
 from feasilab.service.output_files import replacing
-from feasilab.service.tables.cells import plain, printable
+from feasilab.service.tables.cells import Figure, plain, printable
 from feasilab.service.tables.formats import csv_lines
 
 log = logging.getLogger(__name__)
@@ -87,9 +87,14 @@ def write_sheet(path: Path, campaign: Campaign, trials: Sequence[Trial]) -> None
         if path.suffix.lower() == ".xlsx":
             _write_workbook(file, columns, table, headings.values)
         else:
-            text = csv_lines([columns, *table])
+            text = csv_lines([columns, *([*map(_unmistakable, row)] for row in table)])
             # Without the mark, Excel takes UTF-8 for a code page.
             file.write(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def _unmistakable(value: Any) -> Any:
+    """A spreadsheet that is set to German opens 1.025 as 1025, but leaves 1.0250 as it is."""
+    return Figure(cell_text(value)) if isinstance(value, float) else value
 
 
 def _what_it_holds(path: Path, campaign: Campaign) -> str | None:

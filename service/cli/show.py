@@ -10,7 +10,7 @@ from feasilab.problems.models.durations import spelt
 from feasilab.service.cli.options import DbOption, open_lab
 from feasilab.service.cli.output import Format, FormatOption, print_table
 from feasilab.service.tables.cells import printable
-from feasilab.service.words import counted, duration, verdict
+from feasilab.service.words import counted, duration, listing, verdict
 
 WIDTH = 100
 _RESULT = (
@@ -57,6 +57,8 @@ def _print_for_people(run: dict[str, Any]) -> None:
             row.setdefault("tolerance", run["settings"].get("tolerance"))
     for text in run["versions"]:
         _print_paragraph(text)
+    if campaign := run.get("campaign"):
+        _print_trials(run["run_id"], campaign)
     if run["spec"].get("past"):
         _print_paragraph(what_was_learnt(run))
     failed = {"failed_evaluations": run["failed_evaluations"] or None} if run["evaluations"] else {}
@@ -86,7 +88,7 @@ def _print_for_people(run: dict[str, Any]) -> None:
     provenance = {name: run[name] for name in _PROVENANCE}
     provenance["seconds"] = run["seconds"] and round(run["seconds"], 4)
     provenance["past_digest"] = run["past_digest"]
-    provenance["own code"] = ", ".join(run["spec"]["needs"]) or None
+    provenance["own code"] = None if campaign else ", ".join(run["spec"]["needs"]) or None
     print_pairs("Provenance", provenance | (run["libraries"] or {}))
     if run["history"]:
         print("\nAttempts")
@@ -100,6 +102,19 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
 
 
+def _print_trials(run_id: int, campaign: dict[str, Any]) -> None:
+    if campaign["run_id"] != run_id:
+        _print_paragraph(f"This campaign's trials are now those of run {campaign['run_id']}.")
+        return
+    counts = {name: campaign[name] or None for name in ("told", "failed", "abandoned")}
+    lists = {
+        name: f"{len(own):,} (trial{'s' * (len(own) > 1)} {listing(map(str, own), most=12)})"
+        for name in ("pending", "corrected")
+        if (own := campaign[f"{name}_trials"])
+    }
+    print_pairs("Trials", counts | lists)
+
+
 def _why_it_stopped(run: dict[str, Any]) -> dict[str, str]:
     if (cause := run["stopped_by"]) is None:
         return {}
@@ -111,6 +126,7 @@ def _why_it_stopped(run: dict[str, Any]) -> dict[str, str]:
         "value": f"a feasible point was as good as its stop_at of {rules.get('stop_at')}",
         "success": "it came within the accuracy of the best-known value",
         "exhausted": "the method gave up, or had nothing left to try",
+        "finish": "`tell --finish` ended it before its budget",
     }
     return {"stopped_by": f"{cause}: {words[cause]}" if cause in words else cause}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO, Literal
 
 from feasilab.problems.errors import InputError
-from feasilab.service.analysis.data import Data, warn_of_missing_runs
+from feasilab.service.analysis.data import Data, campaigns_among, warn_of_missing_runs
 from feasilab.service.analysis.options import Selection, choose
 from feasilab.service.analysis.selection import StoredGroup, select, version_notes
 from feasilab.service.exchange.options import ExportFormat
@@ -116,6 +116,7 @@ def _rows(
         data.warnings += version_notes(groups)
         ids = sorted(group.row.id for group in groups)
         data.not_done = store.not_done(connection, ids)
+        data.campaigns = campaigns_among(connection, groups)
         total = sum(group.row.size for group in groups)
         warn_of_missing_runs(data, total - sum(data.not_done.values()))
         # A reader such as `less` may take its time over what we write.

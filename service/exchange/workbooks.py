@@ -106,7 +106,7 @@ def _records(values: Any, formulas: Any) -> list[Record]:
         value = values.cell(row, column)
         # A formula that no spreadsheet has computed yet stays as text, and is refused as that.
         uncomputed = value.value is None and value.data_type == "n"
-        if text := _text(cell.value if uncomputed else value.value):
+        if text := cell_text(cell.value if uncomputed else value.value):
             found.setdefault(row, {})[column] = text
     for merged in values.merged_cells.ranges:  # a name that stands beside several rows
         text = found.get(merged.min_row, {}).get(merged.min_col, "")
@@ -116,7 +116,7 @@ def _records(values: Any, formulas: Any) -> list[Record]:
     return [(row, [found[row].get(k + 1, "") for k in range(width)]) for row in sorted(found)]
 
 
-def _text(value: Any) -> str:
+def cell_text(value: Any) -> str:
     text = "" if value is None else clean(str(value))
     # In text, 1.234 could be a thousand and more. A cell's number leaves no doubt.
     return text + "0" * (isinstance(value, float) and bool(re.fullmatch(r"-?\d+\.\d{3}", text)))

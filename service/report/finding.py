@@ -34,6 +34,17 @@ def finding(contest: Contest) -> list[str]:
     return [*sentences, _rates(data, leader), *_best_values(data)]
 
 
+def open_campaigns(data: Data) -> list[str]:
+    sentences = []
+    for row in data.campaigns:
+        if row["status"] != "done" and row["violation"] is not None:
+            trials = f"{row['told'] + row['failed']:,} of {row['budget']:,} trials"
+            found = f"the best feasible value is {row['best_f']:.10g}"
+            found = found if row["violation"] == 0 else "none is feasible"
+            sentences.append(f"On {row['problem']}, after {trials}, {found}.")
+    return sentences
+
+
 def standing(standings: Standings) -> str:
     """Where the best of the user's methods stands in a competition's score."""
     rows = standings.rows

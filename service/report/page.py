@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from importlib import metadata
+from typing import cast
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -18,7 +19,7 @@ from feasilab.service.analysis.options import Selection, check_terms
 from feasilab.service.analysis.reading import read, warn_of_early_stops
 from feasilab.service.analysis.scores.standings import standings
 from feasilab.service.report import background
-from feasilab.service.report.finding import finding, standing
+from feasilab.service.report.finding import finding, open_campaigns, standing
 from feasilab.service.report.options import PlotKind
 from feasilab.service.report.plots import (
     drawing,
@@ -73,6 +74,9 @@ def report(
     content = (
         _content(contest, entrants) if data.samples else {"finding": ["No run has finished yet."]}
     )
+    if so_far := open_campaigns(data):  # they are newer than any run that they took over from
+        ended = content["finding"] if data.samples else []
+        content["finding"] = [*so_far, *cast("list[str]", ended)]
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
