@@ -5,6 +5,7 @@ The seed fixes the faults and their order. Where each one lands is left to timin
 
 import argparse
 import json
+import logging
 import random
 import signal
 import sys
@@ -340,6 +341,7 @@ def main():
     parser.add_argument("--short", action="store_true", help="8 faults in place of 100")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
+    logging.disable(logging.WARNING)  # each `enqueue` would offer the evaluations so far
     if unknown := set(given.setups) - set(SETUPS):
         parser.error(f"there is no set-up {', '.join(unknown)}. Choose from {', '.join(SETUPS)}.")
     groups = list(product([*SUITES["cec2006"], "spring"][: 2 if given.short else 25], METHODS))

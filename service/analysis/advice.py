@@ -61,9 +61,10 @@ def next_steps(run: Mapping[str, Any]) -> str:
     sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
     if "campaign" in run:
         return " ".join([*sentences, "Ask for more trials, ease a limit, or widen the bounds."])
+    limit = {"time": "--max-time", "stall": "--stall"}.get(run["stopped_by"], "--budget")
     sentences.append(
         f"To search on from there, run again with --start-from {run['run_id']} and a larger "
-        f"--budget{other}."
+        f"{limit}{other}."
     )
     if "outputs" in (run["point"] or {}) and run["evaluations"]:
         sentences.append(f"--learn-from {run['run_id']} also uses all else that it paid for.")
