@@ -225,8 +225,12 @@ class Problem:
         # Python functions take x by position, with a text as its index, so both orders count.
         texts = [[j, self.box.choices[j]] for j in self.box.texts]
         weights = sorted(self._weights.items())
+        try:
+            code = self._code if hasattr(self._raw, "functions") else self.fingerprint
+        except Exception:  # a plugin may refer to an object that refuses to be looked into
+            code = self.fingerprint
         parts = {
-            "the Python code": self._code if hasattr(self._raw, "functions") else self.fingerprint,
+            "the Python code": code,
             "a module that it imports": self._imports,
             "the list of variables": [self.variables, texts],
             "the list of linear constraints": [each.tolist() for each in self._declared or ()],

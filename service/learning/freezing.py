@@ -11,6 +11,7 @@ from feasilab.problems.errors import InputError
 from feasilab.service.learning.gathering import Gathering
 from feasilab.service.learning.sources import Name, Source, key_of, names_in, sources_of
 from feasilab.service.store import past_sets
+from feasilab.service.store.analysis import allow_pauses
 from feasilab.service.store.database import Database
 from feasilab.service.studies.frozen_past import Columns, digest_of, freeze
 from feasilab.service.studies.request import StudyRequest, at_place
@@ -49,6 +50,8 @@ def with_past(
         return [group for _, group in planned]
     key, problems = key_of(names), {problem.name: problem for problem, _ in planned}
     with database.read() if database else nullcontext() as connection:
+        if connection:
+            allow_pauses(connection)  # a long file may be read meanwhile
         kept = _kept(connection, study, key, planned) if connection and not request.relearn else {}
         fresh = {}
         if new := {problem.name for problem, group in planned if group.spec.key not in kept}:

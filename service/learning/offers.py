@@ -14,6 +14,7 @@ from feasilab.service.learning.sources import flag_value, names_in, sources_of
 from feasilab.service.store import paid_for
 from feasilab.service.store.database import Database
 from feasilab.service.studies.request import StudyRequest
+from feasilab.service.studies.specs import NewerFormat
 from feasilab.service.words import counted, listing
 
 log = logging.getLogger(__name__)
@@ -23,6 +24,10 @@ def tell_of_past(
     database: Database, problems: Sequence[Problem], request: StudyRequest, is_queued: bool
 ) -> None:
     """`problems` are those of the new runs. What the request learns from is not offered again."""
+    # Or else `run` would work them off beside the runs that learn.
+    first = (
+        f"cancel the new runs (`feasilab cancel {shlex.quote(request.name())}`) and " * is_queued
+    )
     with database.read() as connection:
         if not (groups := paid_for.groups_of_users_models(connection)):
             return
@@ -32,8 +37,9 @@ def tell_of_past(
                 taken |= {run.id for each in sources_of(connection, name) for run in each.runs}
         for problem in problems:
             alike = [each.id for each in groups if _may_be_of(each, problem)]
-            if text := _offer(connection, problem, alike, taken, is_queued):
-                log.warning("%s", text)
+            with suppress(NewerFormat):
+                if text := _offer(connection, problem, alike, taken, first):
+                    log.warning("%s", text)
 
 
 def _may_be_of(group: Any, problem: Problem) -> bool:
@@ -43,7 +49,7 @@ def _may_be_of(group: Any, problem: Problem) -> bool:
 
 
 def _offer(
-    connection: Any, problem: Problem, group_ids: Sequence[int], taken: set[int], is_queued: bool
+    connection: Any, problem: Problem, group_ids: Sequence[int], taken: set[int], first: str
 ) -> str | None:
     by_study: Counter[str] = Counter()
     failed = most_learnt = 0
@@ -67,5 +73,5 @@ def _offer(
     return (
         f'The database holds {count} of the model of "{problem.name}", in '
         f"{'studies' if len(by_study) > 1 else 'study'} {studies}. To use them free of charge, "
-        f"{'cancel the new runs and ' * is_queued}add: {flags}"
+        f"{first}add: {flags}"
     )

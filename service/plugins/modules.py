@@ -74,7 +74,10 @@ def _is_found_at(name: str, file: Path) -> bool:
 def _drop_if_stale(name: str, file: Path, sources: Sources) -> None:
     current = (file, sources.digest(file))
     if _imported.get(name) != current:
-        sys.modules.pop(name, None)
+        old, (package, _, member) = sys.modules.pop(name, None), name.rpartition(".")
+        # `from package import member` would find the old module on its package.
+        if old and getattr(sys.modules.get(package), member, None) is old:
+            delattr(sys.modules[package], member)
         _imported[name] = current
 
 

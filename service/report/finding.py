@@ -22,10 +22,10 @@ def finding(contest: Contest) -> list[str]:
     if len(contest.methods) == 1:
         return [_rates(data, contest.methods[0]), *_best_values(data)]
     if not contest.shared:
-        return [
-            "The methods have no problem in common, so they are not ranked.",
-            *_best_values(data),
-        ]
+        unranked = "The methods have no problem in common, so they are not ranked."
+        # Runs that learn answer a changed question, and the answer is the news.
+        has_learnt = any(sample.spec.past for sample in data.samples)
+        return [*_best_values(data), unranked] if has_learnt else [unranked, *_best_values(data)]
     if not any(sample.runs["feasible"].any() for sample in data.samples):
         by_violation = f"By violation alone: {_headline(contest)}"
         return ["No run found a feasible point.", by_violation, *_best_values(data)[1:]]
@@ -150,8 +150,9 @@ def _best_values(data: Data) -> list[str]:
             f, method = sample.runs["best_f"][index], sample.groups[0].method_version
             sentences.append(
                 f"The best feasible value on {problem} is {f:.10g}, "
-                f"by {sample.method}{method.remark}.{_origin(data, sample, index)}"
+                f"by {sample.method}{method.remark}."
             )
+            sentences += _origin(data, sample, index)
     if not never:
         return sentences[:MOST_NAMED]
     unsolved = [f"No run was feasible on {listing(name for name, _ in never)}."]
@@ -160,13 +161,13 @@ def _best_values(data: Data) -> list[str]:
     return unsolved + sentences[:MOST_NAMED]
 
 
-def _origin(data: Data, sample: Sample, index: int) -> str:
+def _origin(data: Data, sample: Sample, index: int) -> list[str]:
     """A further sentence, if that run learnt."""
     if not sample.spec.past:
-        return ""
+        return []
     with data.database.read() as connection:
         run = single_run.read(connection, int(sample.runs["run_id"][index]))
-    return f" {what_was_learnt(run)}"
+    return [what_was_learnt(run)]
 
 
 def _way_on(data: Data, block: list[Sample]) -> list[str]:

@@ -260,3 +260,28 @@ def test_units_that_differ_never_pass(printing, beam, tmp_path):
     sheet.write_text("x,y\n,m\n1.5,1.5\n")
     assert "evaluations says m." in printing("g", "mm", learn_from=sheet)["failure"]
     assert printing("f", "", learn_from=sheet)["status"] == "done"
+
+
+def test_a_plugin_with_other_bounds_has_the_same_model_until_its_code_changes(lab, tmp_path):
+    def run(study, upper=1, power=2, **options):
+        (tmp_path / "bowl_law.py").write_text(f"POWER = {power}")
+        (tmp_path / "bowl.py").write_text(
+            "from feasilab.problems import Problem\n"
+            "def cost(x):\n    import bowl_law\n    return x[0] ** bowl_law.POWER\n"
+            f"bowl = Problem('bowl', [(0, {upper})], cost)"
+        )
+        lab.load(tmp_path / "bowl.py")
+        lab.enqueue(study, "bowl", "de+feasibility", 1, budget=9, keep_evaluations=True, **options)
+        stored.compute(lab)
+
+    run("s"), run("t", upper=5, learn_from="s")
+    assert lab.show(2)["past_evaluations"] == 9
+    with pytest.raises(InputError, match="a module that it imports changed"):
+        run("u", power=4, learn_from="s")
+
+
+def test_a_run_whose_few_calls_all_fail_still_ends_with_what_it_learnt(beam, tmp_path):
+    (tmp_path / "rows.csv").write_text(ROWS)
+    beam.write(start={"width": 3.95, "height": 2, "wood": "oak"})
+    run = beam.run("s", learn_from=tmp_path / "rows.csv", budget=1)
+    assert (run["status"], run["failed_evaluations"], run["best_f"]) == ("done", 1, 2)

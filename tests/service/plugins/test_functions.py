@@ -126,3 +126,12 @@ def test_it_is_never_stored_and_waits_for_a_worker_that_names_it(study, lab):
     stored.compute(lab)
     assert lab.show(1)["evaluations"] == 30
     assert "secret" not in lab.sql("SELECT * FROM run_groups").to_csv()
+
+
+def test_an_edited_module_of_a_package_is_imported_anew(study, tmp_path):
+    file = study("from beam_laws import hooke\n" + SIMULATE + "return {'sag': hooke.K}")
+    (tmp_path / "beam_laws").mkdir()
+    (tmp_path / "beam_laws" / "__init__.py").touch()
+    for value in (1, 22):
+        (tmp_path / "beam_laws" / "hooke.py").write_text(f"K = {value}")
+        assert once(problem(file), 1, 1, 0).outputs.tolist() == [value]
