@@ -122,7 +122,8 @@ class Line:
             stage = InOrderStage(stage)
         if options.on_answer and (journal or self._model.traits.costly):
             stage = NoticeStage(stage, partial(options.on_answer, kind))
-        if self._model.traits.costly:
+        # If the model has worked before, a check tells an outage from a region where it fails.
+        if self._model.traits.costly and not (options.outages and options.outages.worked_before):
             stage = self._watches[kind] = FailureWatchStage(stage, self._model)
         return stage
 

@@ -75,6 +75,8 @@ class OutageWatch:
         self.journal = HeldJournal(stored, lambda each: id(each) in self.in_doubt)
         self._working: deque[Vector] = deque(_trusted_points(problem, past), WORKING_POINTS)
         """The last is the one for the next check."""
+        self.worked_before = bool(self._working)
+        """Whether past evaluations show that the model can work."""
         self._working.extend(each.x for each in self.journal if _has_worked(each.evaluation))
         self._allowed: dict[str, int] = {}
         """For each kind of failure, how many may be in doubt before a check."""
