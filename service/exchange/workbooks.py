@@ -4,7 +4,7 @@ import re
 import warnings
 import zipfile
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.exchange.csv_rows import read_csv
@@ -19,6 +19,10 @@ from feasilab.service.exchange.rows import (
 from feasilab.service.words import listing
 
 MAX_UNPACKED_BYTES = 200_000_000
+LONG_BYTES = 1_000_000
+MOST_CELLS = 30_000_000
+_UNCOMPUTED = re.compile(rb"<(?:/f|f(?: [^>]*)?/)>(?!<v>[^<])")
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d')
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -78,18 +82,14 @@ def sheet_count(path: Path) -> int:
 
 
 def _sheets(path: Path) -> dict[str, list[Record]]:
-    from openpyxl import load_workbook
-
     try:
         with path.open("rb") as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no results
-            if (
-                sum(each.file_size for each in zipfile.ZipFile(file).infolist())
-                > MAX_UNPACKED_BYTES
-            ):
+            archive = zipfile.ZipFile(file)
+            size = sum(each.file_size for each in archive.infolist())
+            if size > MAX_UNPACKED_BYTES:
                 raise InputError(f"{path}: the workbook is too large. Save its sheet as CSV.")
-            values, formulas = (load_workbook(file, data_only=only) for only in (True, False))
-        return {each.title: _records(each, formulas[each.title]) for each in values.worksheets}
+            return _quickly(file) if size > LONG_BYTES and _is_plain(archive) else _closely(file)
     except InputError:
         raise
     except Exception:  # a damaged workbook can raise almost anything
@@ -97,6 +97,42 @@ def _sheets(path: Path) -> dict[str, list[Record]]:
             f"{path}: this is no .xlsx workbook, or it is damaged or has a password. "
             "Save it anew as .xlsx or as CSV."
         ) from None
+
+
+def _closely(file: BinaryIO) -> dict[str, list[Record]]:
+    from openpyxl import load_workbook
+
+    values, formulas = (load_workbook(file, data_only=only) for only in (True, False))
+    return {each.title: _records(each, formulas[each.title]) for each in values.worksheets}
+
+
+def _quickly(file: BinaryIO) -> dict[str, list[Record]]:
+    """Ten times as fast as openpyxl, but right only for a workbook that `_is_plain`."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    file.seek(0)
+    book, sheets = CalamineWorkbook.from_filelike(file), {}
+    for name in (each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        texts = ([*map(cell_text, row)] for row in rows)
+        sheets[name] = [(number, row) for number, row in enumerate(texts, 1) if any(row)]
+    return sheets
+
+
+def _is_plain(archive: zipfile.ZipFile) -> bool:
+    """calamine gives errors and uncomputed formulas as blanks, and makes every cell of a range."""
+    parts = [name for name in archive.namelist() if re.fullmatch(r"xl/worksheets/[^/]*", name)]
+    for xml in map(archive.read, parts):
+        if b"<sheetData" not in xml or b' t="e"' in xml or b"<mergeCell " in xml:
+            return False
+        if b"<f" in xml and _UNCOMPUTED.search(xml):
+            return False
+        last = re.match(rb'<row [^>]*?\br="(\d+)"', xml[max(xml.rfind(b"<row "), 0) :])
+        far = max(set(_FAR_COLUMN.findall(xml)), key=lambda each: (len(each), each), default=b"Z")
+        width = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(far)))
+        if b"<row" in xml and not (last and int(last[1]) * width <= MOST_CELLS):
+            return False
+    return bool(parts)
 
 
 def _records(values: Any, formulas: Any) -> list[Record]:
@@ -117,6 +153,8 @@ def _records(values: Any, formulas: Any) -> list[Record]:
 
 
 def cell_text(value: Any) -> str:
-    text = "" if value is None else clean(str(value))
+    if not isinstance(value, float):
+        return "" if value is None else clean(str(value))
+    text = repr(value).removesuffix(".0")
     # In text, 1.234 could be a thousand and more. A cell's number leaves no doubt.
-    return text + "0" * (isinstance(value, float) and bool(re.fullmatch(r"-?\d+\.\d{3}", text)))
+    return text + "0" if text[-4:-3] == "." else text

@@ -1,8 +1,11 @@
+from datetime import date
+
 import numpy as np
 import pytest
 from openpyxl import Workbook
 
 from feasilab.problems import InputError, from_definition
+from feasilab.service.exchange import workbooks
 from feasilab.service.exchange.past_files import read_past_file
 
 X, VALUES = [[1.5, 0], [1200, 1], [2.125, 1]], [[0.25], [np.nan], [-3e-5]]
@@ -65,3 +68,22 @@ def test_a_workbook_is_read_as_a_csv_file_is(problem, tmp_path):
 def test_a_cell_in_doubt_is_an_error_that_names_it(problem, tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read(problem, tmp_path, f"depth;größe;f\n{rows}\n")
+
+
+@pytest.mark.parametrize("odd", [None, "#DIV/0!", "=1+1", date(2024, 3, 4), True])
+def test_the_reader_of_long_workbooks_lets_nothing_pass_for_a_blank(
+    problem, tmp_path, monkeypatch, odd
+):
+    monkeypatch.setattr(workbooks, "LONG_BYTES", 0)
+    book = Workbook()
+    rows = [[], [None, "f", "depth", "größe"], [None, 0.25, 1.5, "min"], [None, odd, 1200, "max"]]
+    for row in [*rows, [], [None, -3e-5, 2.125, "max"]]:
+        book.active.append(row)
+    book.save(tmp_path / "old.xlsx")
+    if odd is not None:
+        with pytest.raises(InputError, match=r"row 4: f is .* not a number"):
+            read_past_file(problem, tmp_path / "old.xlsx")
+        return
+    monkeypatch.delattr(workbooks, "_closely")
+    past = read_past_file(problem, tmp_path / "old.xlsx")
+    np.testing.assert_array_equal(np.hstack([past.x, past.values]), np.hstack([X, VALUES]))
