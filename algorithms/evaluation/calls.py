@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from queue import SimpleQueue
 
 from feasilab.algorithms.evaluation.executors import MAX_PARALLEL, ModelExecutor, Timed
+from feasilab.algorithms.evaluation.stage import Answer
 from feasilab.problems.arrays import Vector
 from feasilab.problems.evaluators.base import Evaluation, Evaluator
 
@@ -23,6 +24,10 @@ class Call:
     evaluation: Evaluation = field(init=False)
     seconds: float = field(init=False)
 
+    @property
+    def answer(self) -> Answer:
+        return Answer([self.row], [self.evaluation], self.seconds)
+
 
 class Calls:
     """Without an executor, a call is made in this process when it is asked for."""
@@ -36,11 +41,12 @@ class Calls:
         self._under_way: dict[Call, Future[Timed] | None] = {}
         self._ended: SimpleQueue[Call] = SimpleQueue()
         self._handed_back = 0
-        self._errors: dict[int, BaseException] = {}
+        self._error: tuple[int, BaseException] | None = None
+        """The first row that has raised, and what it raised."""
 
     def __len__(self) -> int:
         """Once a call has raised, this is never 0, so that whoever waits gets the error."""
-        return len(self._under_way) + len(self._errors)
+        return len(self._under_way) + self.has_raised
 
     @property
     def points(self) -> list[Vector]:
@@ -48,11 +54,11 @@ class Calls:
 
     @property
     def has_raised(self) -> bool:
-        return bool(self._errors)
+        return self._error is not None
 
     @property
     def has_room(self) -> bool:
-        return len(self._under_way) < self._size and not self._errors
+        return len(self._under_way) < self._size and not self.has_raised
 
     @property
     def has_ended(self) -> bool:
@@ -84,19 +90,21 @@ class Calls:
                 (call.evaluation,) = self._model.each(call.x[None], call.with_objective)
                 call.seconds = self._clock() - began
             elif error := CancelledError() if future.cancelled() else future.exception():
-                self._errors.setdefault(call.row, error)
-                self._cancel(after=call.row)
+                if self._error is None or call.row < self._error[0]:
+                    self._error = call.row, error
+                    self._cancel(after=call.row)
                 continue
             else:
                 call.evaluation, call.seconds = future.result()
             call.number = self._handed_back = self._handed_back + 1
             return call
-        raise self._errors[min(self._errors)]
+        assert self._error is not None
+        raise self._error[1]
 
     def abandon(self) -> None:
         """Forget the calls under way, and spare those that have not begun."""
         self._cancel(after=-1)
-        self._under_way, self._ended, self._errors = {}, SimpleQueue(), {}
+        self._under_way, self._ended, self._error = {}, SimpleQueue(), None
 
     def _cancel(self, after: int) -> None:
         for call, future in self._under_way.items():

@@ -107,7 +107,7 @@ class Line:
         if options.outages:
             stage = self._outage_stage = OutageStage(self.calls, options.outages, with_objective)
         elif self._executor:
-            stage = ParallelStage(self._executor, with_objective)
+            stage = ParallelStage(self.calls, with_objective)
         if with_objective and self._is_asynchronous:
             stage = self._ready = ReadyStage(stage)
         elif with_objective and self._executor:

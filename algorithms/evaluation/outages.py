@@ -185,14 +185,15 @@ class OutageStage:
     def evaluate(self, points: Matrix) -> Iterator[Answer]:
         calls, watch = self._calls, self._watch
         waiting = deque(Call(x, self._with_objective, row) for row, x in enumerate(points.copy()))
-        if waiting:
-            watch.wait(calls)
-        while waiting or (calls and len(points)):
+        if not waiting:
+            return
+        watch.wait(calls)
+        while waiting or calls:
             while waiting and calls.has_room:
                 calls.start(waiting.popleft())
-            yield _answer(watch.note(calls.next_ended()))
+            yield watch.note(calls.next_ended()).answer
             if watch.is_check_due:
-                yield from map(_answer, watch.check(calls))
+                yield from (call.answer for call in watch.check(calls))
 
     def finish(self) -> None:
         """A run must not end on a failure that is in doubt."""
@@ -200,10 +201,6 @@ class OutageStage:
         if self._watch.in_doubt:
             for _ in self._watch.check(self._calls):
                 pass
-
-
-def _answer(call: Call) -> Answer:
-    return Answer([call.row], [call.evaluation], call.seconds)
 
 
 def _has_worked(evaluation: Evaluation) -> bool:

@@ -15,6 +15,7 @@ import numpy as np
 from feasilab.algorithms.evaluation.calls import Call
 from feasilab.algorithms.evaluation.stage import Answer
 from feasilab.algorithms.interface.point_store import keys_of
+from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import RunOver
 from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.run.gate import Gate
@@ -29,6 +30,7 @@ EXHAUSTED = "every point that could be proposed has been evaluated"
 ONE_SLOT = "an asynchronous run gains nothing from one slot. Give it more, as in --parallel 4."
 # Points are proposed ahead once slots would wait this share of their time for them. Our own choice.
 WORTH_AHEAD = 0.02
+LATEST = 20
 
 
 def check_method(method: Method) -> None:
@@ -52,6 +54,8 @@ class AsynchronousRun:
         """Points that go before any proposal: starts, and those that met an outage."""
         self._in_doubt: list[Call] = []
         """Failures that count only once it is sure that no outage caused them."""
+        self._latest: deque[tuple[Vector, float]] = deque(maxlen=LATEST)
+        """Points as methods see them, with their violations."""
         self._counted_at = 0.0
         self._seconds_a_call = self._seconds_a_proposal = 0.0
 
@@ -86,11 +90,11 @@ class AsynchronousRun:
             gate.evaluate_given(starts[is_free])
         if repeated and repeated.order is not None:
             for x in repeated.order[gate.tracker.evaluations :]:
-                gate.count(x)
+                self._tell(x)
             raise RunOver(EXHAUSTED)
         if replay := gate.line.replay:
             for entry in sorted(replay.unused(), key=lambda each: each.number):
-                gate.count(entry.x)
+                self._tell(entry.x)
         self._given.extend([*starts, *(self._watch.undone if self._watch else ())])
 
     def _fill_slots(self) -> None:
@@ -139,8 +143,16 @@ class AsynchronousRun:
         for call in (call for call in every if id(call.evaluation) not in doubted):
             self._seconds_a_call = _recent(self._seconds_a_call, call.seconds)
             before, self._counted_at = self._counted_at, self._clock()
-            answer = Answer([0], [call.evaluation], call.seconds, self._counted_at - before)
-            self.gate.count(call.x, answer)
+            self._tell(call.x, call.answer._replace(waited=self._counted_at - before))
+
+    def _tell(self, x: Vector, answer: Answer | None = None) -> None:
+        """The run has no population, so its curve describes its latest points."""
+        found = self.gate.count(x, answer)
+        self._latest.append((found.x[0], found.violation.item()))
+        rows, violation = (np.array(each) for each in zip(*self._latest, strict=True))
+        none = np.empty((len(rows), 0))
+        latest = Population(rows, np.zeros(len(rows)), violation, none, none, found.tolerance)
+        self.gate.tracker.population = latest, self.gate.space
 
 
 def _recent(mean: float, seconds: float) -> float:

@@ -169,10 +169,11 @@ class Gate:
         """Which of the problem's points are screened or known. Asking counts nothing."""
         return self._sparing.are_free(points) if self._sparing else np.zeros(len(points), bool)
 
-    def count(self, point: Vector, answer: Answer | None = None) -> None:
+    def count(self, point: Vector, answer: Answer | None = None) -> Population:
         """Evaluate a point of an asynchronous run. `answer` is that of a call that has ended."""
         points = np.array([point])
-        self._receive(self.coordinates.rows(points), points, self.line.pass_back(points, answer))
+        batch = self.line.pass_back(points, answer)
+        return self._receive(self.coordinates.rows(points), points, batch)
 
     def guides(self) -> Guides | None:
         return self._learning.past.guides() if self._learning else None

@@ -41,3 +41,4 @@ def warm_up() -> None:
                 solve(name, method, budget=budget)
     for method, name in product(LONG, SHAPES):
         solve(name, method, budget=LONG_BUDGET)
+    solve(SHAPES[0], "de+feasibility", budget=BUDGET, stall=SLOW_BUDGET)

@@ -151,12 +151,14 @@ def test_a_new_kind_of_failure_is_checked_at_once_and_the_whole_streak_is_undone
     assert model.calls.count(model.calls[55]) == 2
 
 
-def test_a_past_evaluation_serves_as_the_point_that_once_worked():
+@pytest.mark.parametrize("slots", [1, 16])
+def test_a_past_evaluation_serves_as_the_point_that_once_worked(slots):
     prior = [{"a": 0, "b": 1, "mass": 2, "sag": -0.5}]
     expected = solve(Licensed().problem, DE, budget=BUDGET, prior=prior)
     model = Licensed(away=range(30))
-    assert bits(solve(model.problem, DE, budget=BUDGET, prior=prior)) == bits(expected)
-    assert model.calls[3] == (0, 1)
+    with ThreadPoolExecutor(slots) as threads:
+        result = solve(model.problem, DE, budget=BUDGET, prior=prior, parallel=threads)
+    assert bits(result) == bits(expected) and (0, 1) in model.refused
 
 
 def test_while_no_point_has_worked_there_is_no_outage(pauses):
