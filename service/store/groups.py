@@ -179,16 +179,19 @@ def _note_request(
 ) -> None:
     """A version that is asked for again, as after an edit was undone, is the newest again."""
     if held := [
-        {"group": spot.group_id, "text": _outline(group)}
+        {"group": spot.group_id} | {f"new_{name}": text for name, text in _described(group).items()}
         for group, spot in zip(groups, placed, strict=True)
         if spot.group_id is not None
     ]:
-        # Older releases stored no outline.
-        outline = func.coalesce(run_groups.c.outline, bindparam("text", type_=Text))
+        # Older releases stored neither an outline nor a model.
+        filled = {
+            name: func.coalesce(run_groups.c[name], bindparam(f"new_{name}", type_=Text))
+            for name in _described(groups[0])
+        }
         update = run_groups.update().where(run_groups.c.id == bindparam("group"))
         last = run_groups.c.last_queued_at
         latest = case((last > moment, last), else_=moment)
-        connection.execute(update.values(last_queued_at=latest, outline=outline), held)
+        connection.execute(update.values(last_queued_at=latest, **filled), held)
 
 
 def labelled_needs(connection: Connection, needs: Set[tuple[str, str]]) -> set[tuple[str, str]]:
@@ -232,15 +235,18 @@ def _group_row(owner: int | None, group: Group, spot: Placed) -> dict[str, Any]:
         "size": 0,
         "problem_digest": spot.digests[0],
         "method_digest": spot.digests[1],
-        "outline": _outline(group),
-        "model": group.model and group.model.dumps(),
-        "model_digest": group.model and group.model.digest,
+        **_described(group),
         "past_digest": spec.past and spec.past["digest"],
     }
 
 
-def _outline(group: Group) -> str | None:
-    return None if group.outline is None else to_json(group.outline)
+def _described(group: Group) -> dict[str, str | None]:
+    """The columns that say what its spec does not."""
+    return {
+        "outline": None if group.outline is None else to_json(group.outline),
+        "model": group.model.dumps() if group.model else None,
+        "model_digest": group.model.digest if group.model else None,
+    }
 
 
 def _needs(spec: Spec) -> str:

@@ -274,6 +274,9 @@ def test_a_plugin_with_other_bounds_has_the_same_model_until_its_code_changes(la
         lab.enqueue(study, "bowl", "de+feasibility", 1, budget=9, keep_evaluations=True, **options)
         stored.compute(lab)
 
+    run("s")
+    with lab.database.write() as connection:  # as in a group of 0.2.0, which is asked for again
+        connection.exec_driver_sql("UPDATE run_groups SET model = NULL, model_digest = NULL")
     run("s"), run("t", upper=5, learn_from="s")
     assert lab.show(2)["past_evaluations"] == 9
     with pytest.raises(InputError, match="a module that it imports changed"):
