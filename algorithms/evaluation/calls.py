@@ -21,6 +21,8 @@ class Call:
     """How many calls had been handed back when this one was started."""
     number: int = field(init=False)
     """Its place, from 1, among the calls that have been handed back."""
+    has_others: bool = field(init=False)
+    """Whether other calls were still under way when it was handed back."""
     evaluation: Evaluation = field(init=False)
     seconds: float = field(init=False)
 
@@ -97,6 +99,7 @@ class Calls:
             else:
                 call.evaluation, call.seconds = future.result()
             call.number = self._handed_back = self._handed_back + 1
+            call.has_others = bool(self._under_way)
             return call
         assert self._error is not None
         raise self._error[1]

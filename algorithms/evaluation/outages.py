@@ -93,8 +93,8 @@ class OutageWatch:
         if _has_worked(call.evaluation):
             self._working.append(call.x)
             if self._reason is None:
-                self._confirm(call)
-        elif self._working:
+                self._confirm(call.began_after)
+        elif self._working or call.has_others:  # one of those may yet work
             self.in_doubt[id(call.evaluation)] = call
             self._due_at = min(self._due_at, self._allowed[self._kind(call)])
         return call
@@ -104,13 +104,18 @@ class OutageWatch:
 
         Yields the other calls that end meanwhile, and before a rewind all that were under way.
         """
+        while calls and not self._working:
+            yield self.note(calls.next_ended())
+        if not (self._working and self.in_doubt):
+            self._confirm(math.inf)
+            return
         calls.start(check := Call(self._working[-1]))
         while (call := calls.next_ended()) is not check:
             yield self.note(call)
         if self._passes(check):
             for kind in {self._kind(each) for each in self.in_doubt.values()}:
                 self._allowed[kind] *= 2
-            self._confirm(check)
+            self._confirm(check.began_after)
             return
         while calls:
             yield self.note(calls.next_ended())
@@ -156,14 +161,14 @@ class OutageWatch:
             self._working.rotate()
         return self._reason is None
 
-    def _confirm(self, working: Call) -> None:
-        """The failures that ended before this call began were the model's own."""
+    def _confirm(self, last: float) -> None:
+        """The failures up to the call of this number were the points' own."""
         # Only now is an outage over for good. A point that brings the model down each time that
         # it is tried thus ends the run, and does not hold it for ever.
         self._waited, self._pause = 0.0, FIRST_PAUSE
         if self.in_doubt:
             doubts = self.in_doubt.items()
-            self.in_doubt = {key: call for key, call in doubts if call.number > working.began_after}
+            self.in_doubt = {key: call for key, call in doubts if call.number > last}
             allowed = (self._allowed[self._kind(call)] for call in self.in_doubt.values())
             self._due_at = min(allowed, default=math.inf)
             self.journal.release()

@@ -92,6 +92,20 @@ def test_a_failure_counts_as_the_outages_though_an_earlier_call_ends_well_after_
     assert len(model.calls) == BUDGET + 14 + 1
 
 
+def test_an_outage_is_found_though_it_begins_before_the_first_call_has_ended():
+    fourth_began = threading.Event()
+
+    def before(number):
+        if number == 1:
+            assert fourth_began.wait(60)
+        elif number == 4:  # so two have been handed back
+            fourth_began.set()
+
+    with ThreadPoolExecutor(2) as threads:
+        result = attempt(Licensed(range(2, 30), before=before), DE, None, parallel=threads)
+    assert bits(result) == bits(attempt(Licensed(), DE, None))
+
+
 @pytest.mark.parametrize("killed_at", [11, 12, 13, 15])
 @pytest.mark.parametrize("still_away", [0, 7])
 def test_a_run_that_is_killed_at_any_point_of_an_outage_resumes_as_if_undisturbed(

@@ -180,3 +180,12 @@ def test_imported_runs_are_published_like_any_other(lab, publish, departures, tm
     lab.import_results(tmp_path / "rival.csv", "s", problem="g06", method="rival", budget=100)
     publish(lab)
     assert departures(lab, "s", 2) == {}
+
+
+def test_a_child_has_its_stop_rules_and_what_stopped_it(lab, publish):
+    lab.enqueue("s", "g06", "de+feasibility", 1, stall=50, max_time=7200)
+    stored.compute(lab)
+    publish(lab)
+    _, (child,) = runs_in(lab.tracking_uri, "s")
+    assert (child.data.params["stall"], child.data.params["max_time"]) == ("50", "2h")
+    assert child.data.tags["feasilab.stopped_by"] == "stall"
