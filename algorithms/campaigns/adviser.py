@@ -51,9 +51,11 @@ class Adviser:
             seed=whole("seed", seed, 0, MAX_SEED),
             budget=whole("budget", budget, 1, MAX_BUDGET),
             tolerance=RunSettings.validate({"tolerance": tolerance})["tolerance"],
-            prior=None if prior is None else read_past(problem, prior),
             by_hand=by_hand,
         )
+        self._has_warned_of_kinds = False
+        if prior is not None:
+            self._campaign.learn(read_past(problem, prior))
 
     def ask(self, count: int = 1) -> "DataFrame":
         """A row for each new trial: its number, the variables, and NaN for each value to tell."""
@@ -70,8 +72,16 @@ class Adviser:
         still to come. `failed="why"` or `status="abandoned"` ends a trial without a result. A row
         with no `trial` is an evaluation of your own choosing. `correct` replaces a result.
         """
-        self._campaign.tell(Records(rows, self._campaign.headings), correct)
+        headings = self._campaign.headings
+        self._campaign.tell(Records(rows, headings), correct)
         self._warn()
+        if headings.is_presumed and not self._has_warned_of_kinds:
+            self._has_warned_of_kinds = True
+            log.warning(
+                "The problem's functions were never called, so %d of its %d constraints are "
+                "presumed to be inequalities. If that is wrong, tell them as lists under g and h.",
+                *(headings.inequalities, len(headings.values) - 1),
+            )
 
     def pending(self) -> "DataFrame":
         """The trials that still await a result, as `ask` gave them."""

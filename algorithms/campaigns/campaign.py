@@ -17,9 +17,10 @@ from feasilab.algorithms.run.proposals import Proposer
 from feasilab.algorithms.run.result import Result
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix
-from feasilab.problems.errors import FeasilabError
+from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.problems.past.cells import Cells
 from feasilab.problems.past.evaluations import PastEvaluations
+from feasilab.problems.past.headings import numbered
 
 MOST_AT_ONCE = 1000
 
@@ -80,6 +81,25 @@ class Campaign:
         judge, evidence = Judge(self.problem, self._tolerance), self.evidence
         return Standing(self.problem, judge, evidence.past(self.prior), evidence.counted)
 
+    def learn(self, prior: PastEvaluations) -> None:
+        """The prior also shows how many constraints Python functions have, before any call."""
+        equalities = prior.values.shape[1] - 1 - prior.inequalities
+        if len(prior) and not self.problem.evaluator.outputs:
+            self.headings.places(["f", *numbered(prior.inequalities, equalities)])
+        self.prior = prior
+        self._change(())
+
+    def misfits(self) -> list[str]:
+        """A warning of the pending proposals that the problem, as it now stands, would not make."""
+        box, free = self.problem.box, self.problem._free_formulas
+        trials = [each for each in self.pending if each.settings == each.proposed]
+        x = points_of(box, (each.settings for each in trials))
+        x = np.where(np.isnan(x), box.middle(), x)
+        fits = box.settled(x)[1] & (free.passes(x) if free and len(x) else True)
+        numbers = [each.number for each, holds in zip(trials, fits, strict=True) if not holds]
+        text = f"Pending, but no longer allowed by the problem: {named(numbers)}. "
+        return [text + "To drop one, tell it with --abandon."] if numbers else []
+
     def result(self) -> Result:
         return self.standing.result(len(self.prior or ()), self.evidence.warnings)
 
@@ -104,6 +124,8 @@ class Campaign:
     def tell(self, cells: Cells, correct: bool = False) -> Receipt:
         """All of the table or, if a row is in error, none of it."""
         box, before = self.problem.box, dict(self.trials)
+        if self.prior and self.prior.values.shape[1] != len(self.headings.values):
+            raise InputError(f"{cells.source}: there are more constraints here than in the prior.")
         entries = read_entries(box, self.headings, cells, self.trials)
         receipt = Telling(self.problem, self.needed, self.trials, correct).tell(entries, cells)
         self._change(receipt.changed.values())

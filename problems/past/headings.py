@@ -45,11 +45,13 @@ class Headings:
         counts, names = problem.constraint_counts, problem.constraint_names
         self._is_open = not outputs and counts is None and names is None
         """Whether only a table can tell how many constraints there are."""
+        self.is_presumed = not outputs and counts is None and bool(names)
+        """Whether the constraints have names, and it is a guess which of them are equalities."""
         self.inequalities = 0
         if not outputs:
             counts = counts or _presumed_counts(problem)
-            self.inequalities, numbered = counts[0], _numbered(*counts)
-            pairs = zip(names or numbered, numbered, strict=True)
+            self.inequalities, plain = counts[0], numbered(*counts)
+            pairs = zip(names or plain, plain, strict=True)
             self.values += [self._add(name, "constraint", alias) for name, alias in pairs]
         self.ours = {name: self._add(name, OURS) for name in ours}
         texts = {self.variables[j] for j in problem.box.texts}
@@ -67,6 +69,8 @@ class Headings:
     def places(self, headings: Sequence[str]) -> dict[str, int]:
         if self._is_open:
             self._adopt_constraints(headings)
+        elif self.is_presumed:
+            self._adopt_split(headings)
         found = self._candidates(headings)
         for name, own in found.items():
             if len(own) > 1:
@@ -91,15 +95,29 @@ class Headings:
         return heading
 
     def _adopt_constraints(self, headings: Sequence[str]) -> None:
+        counts = self._counted(
+            headings, [self.inequalities, len(self.values) - 1 - self.inequalities]
+        )
+        for heading in self.values[1:]:
+            del self._columns[heading]
+        self.values[1:] = [self._add(name, "constraint") for name in numbered(*counts)]
+        self.inequalities = counts[0]
+
+    def _adopt_split(self, headings: Sequence[str]) -> None:
+        """A table that has all the constraints as g1, ... and h1, ... shows which are which."""
+        counts = self._counted(headings, [0, 0])
+        if sum(counts) == len(self.values) - 1:
+            for heading, alias in zip(self.values[1:], numbered(*counts), strict=True):
+                self._columns[heading] = self._columns[heading]._replace(alias=alias)
+            self.inequalities, self.is_presumed = counts[0], False
+
+    def _counted(self, headings: Sequence[str], counts: list[int]) -> list[int]:
+        """How far the headings go on with g and with h, from these counts."""
         held = {_loosely(_without_unit(each)) for each in headings if each not in self.variables}
-        counts = [self.inequalities, len(self.values) - 1 - self.inequalities]
         for k, letter in enumerate("gh"):
             while f"{letter}{counts[k] + 1}" in held:
                 counts[k] += 1
-        for heading in self.values[1:]:
-            del self._columns[heading]
-        self.values[1:] = [self._add(name, "constraint") for name in _numbered(*counts)]
-        self.inequalities = counts[0]
+        return counts
 
     def _candidates(self, headings: Sequence[str]) -> dict[str, list[int]]:
         """The closest spelling wins, so that d and D stay apart, and yet "Mass (kg)" is mass."""
@@ -153,7 +171,7 @@ _SPELLINGS: tuple[tuple[Callable[[Column], str], Callable[[str], str]], ...] = (
 )
 
 
-def _numbered(inequalities: int, equalities: int) -> list[str]:
+def numbered(inequalities: int, equalities: int) -> list[str]:
     return [f"g{j + 1}" for j in range(inequalities)] + [f"h{j + 1}" for j in range(equalities)]
 
 

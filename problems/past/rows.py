@@ -108,7 +108,7 @@ def _index(text: str, options: Sequence[str]) -> float:
 
 
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".,;")
 
 
 def _as_number(text: str) -> float:

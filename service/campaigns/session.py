@@ -52,7 +52,10 @@ class Session:
 
     def look(self) -> Campaign:
         """The campaign under the file as it is now. Nothing is stored."""
-        return self._campaign(self._read(), Learnt(self.plan.group))
+        campaign = self._campaign(self._read(), Learnt(self.plan.group))
+        for text in (*campaign.evidence.warnings, *campaign.misfits()):
+            log.warning("%s", printable(text))
+        return campaign
 
     def change(
         self, act: Callable[[Campaign], Value], *, is_asking: bool = False, finish: bool = False
@@ -89,7 +92,8 @@ class Session:
                 is_cancelled = is_current and status == "cancelled"
                 status = "done" if finish else "cancelled" if is_cancelled else "running"
                 self._tell_of_run(stored, run_id, status)
-            for text in (*campaign.warnings, *campaign.evidence.warnings):
+            misfits = [] if is_current else campaign.misfits()
+            for text in (*campaign.warnings, *campaign.evidence.warnings, *misfits):
                 log.warning("%s", printable(text))
             return Outcome(value, campaign, run_id, status)
 

@@ -62,7 +62,7 @@ def only_evaluations(
         is_total = _is_label_of_totals(label) and label not in map(line.cells.get, texts)
         if is_total and not has_figures(line, naming):
             skipped.setdefault("totals", []).append(str(line.number))
-        elif not kept and line.number < last and _holds_only_units(line, figures):
+        elif not kept and line.number < last and _holds_only_units(line, numeric, naming):
             skipped.setdefault("units", []).append(str(line.number))
         elif line.number > last > 0 and sum(map(bool, line.whole)) == 1:
             skipped.setdefault("remarks", []).append(str(line.number))
@@ -75,11 +75,13 @@ def _is_label_of_totals(text: str) -> bool:
     return not text[-1].isdigit() and bool(_TOTAL.fullmatch(text))
 
 
-def _holds_only_units(line: Line, names: Sequence[str]) -> bool:
-    """A unit begins with no digit, unless it is "1" for none. "4.2 mm" is a misspelt value."""
-    cells = [line.cells.get(name, "") for name in names]
-    is_unit = [bool(re.match(r"[^\d.,+=-]|1/|-$|$", text)) for text in cells if text != "1"]
-    return all(is_unit) and any(text not in ("", "1", *ENDINGS) for text in cells)
+def _holds_only_units(line: Line, numeric: Sequence[str], naming: Sequence[str]) -> bool:
+    """A unit begins with no digit, though a few may be "1" for none. "4.2 mm" is no unit."""
+    cells = [line.cells.get(name, "") for name in numeric]
+    units = [text for text in cells if text not in ("", "1")]
+    if any(is_number(line.cells.get(name, "")) for name in naming) or ENDINGS.keys() & units:
+        return False
+    return len(units) > cells.count("1") and all(re.match(r"[^\d.,+=-]|1/|-$", u) for u in units)
 
 
 def _only(

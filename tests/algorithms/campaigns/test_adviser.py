@@ -180,3 +180,15 @@ def test_a_past_result_is_free_and_may_be_the_answer():
     result = adviser.result()
     assert (result.f, result.evaluations, result.past_evaluations) == (2, 1, 1)
     assert result.is_from_past
+
+
+def test_lists_or_a_prior_show_which_constraints_of_uncalled_functions_are_equalities(caplog):
+    named = Problem("p", [(0, 1)], evaluate=print, constraint_names=["fit", "level"])
+    row = {"x1": 0.5, "f": 1, "g": [-1], "h": [-0.5]}
+    Adviser(named).tell([{"x1": 0.5, "f": 1, "fit": -1, "level": -0.5}])
+    assert "2 of its 2 constraints are presumed" in caplog.text
+    (told := Adviser(named)).tell([row])
+    assert not told.result().feasible
+    for problem in (named, Problem("q", [(0, 1)], evaluate=print)):
+        adviser = Adviser(problem, prior=[row])
+        assert adviser.ask().shape == (1, 5) and not adviser.result().feasible

@@ -138,3 +138,12 @@ def test_a_campaign_of_another_name_is_another_model(lab, mix):
         lab.ask(mix, study="third", learn_from="mix")
     with pytest.raises(InputError, match='campaigns on "mix" in study "mix"'):
         lab.tell(mix, [{"trial": 3, "strength": 1}])
+
+
+@pytest.mark.parametrize("change", [("[140, 220]", "[1, 2]"), ("0.7 *", "0.1 *")])
+def test_a_pending_trial_that_an_edit_forbids_is_pointed_out(lab, mix, change):
+    lab.ask(mix)
+    assert "no longer allowed" not in said(lab, "ask", mix, "--pending")
+    edit(mix, *change)
+    for command in (["ask", mix, "--pending"], ["tell", mix]):
+        assert "no longer allowed by the problem: trial 1" in said(lab, *command)

@@ -174,3 +174,10 @@ def test_the_users_own_trial_and_note_win_on_the_sheet_and_the_command_line(lab,
     said(lab, "tell", mix, "--trial", 2, "trial=141", "note=8", "strength=1", "--note", "poor")
     found = [(row["outputs"]["note"], row["note"]) for row in trials(lab).values()]
     assert found == [(7, "fine"), (8, "poor")] and trials(lab)[2]["variables"]["Trial"] == 141
+
+
+def test_a_first_row_with_a_word_for_its_result_is_no_row_of_units(lab, mix):
+    lab.ask(mix, 2)
+    (path := mix.with_name("batch.csv")).write_text("trial,strength,slump\n1,high,low\n2,30,80\n")
+    with pytest.raises(InputError, match='line 2: strength is "high"'):
+        lab.tell(mix, path)

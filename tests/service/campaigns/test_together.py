@@ -68,6 +68,7 @@ class Died(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_tell_that_is_broken_off_at_any_statement_changes_nothing(lab, mix):
     lab.tell(mix, [own(300, 31)])
     edit(mix, ">= 30", ">= 20")
