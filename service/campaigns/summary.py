@@ -33,8 +33,8 @@ def as_data(outcome: Outcome[Receipt]) -> dict[str, Any]:
 
 def in_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
     campaign = outcome.campaign
-    yield from _what_changed(outcome)
-    yield ""
+    if changes := list(_what_changed(outcome)):
+        yield from (*changes, "")
     yield from _best_lines(outcome)
     pending = [each.number for each in campaign.pending]
     yield f"Pending: {named(pending) if pending else 'none'}."

@@ -157,4 +157,4 @@ def cell_text(value: Any) -> str:
         return "" if value is None else clean(str(value))
     text = repr(value).removesuffix(".0")
     # In text, 1.234 could be a thousand and more. A cell's number leaves no doubt.
-    return text + "0" if text[-4:-3] == "." else text
+    return text + "0" if text[-4:-3] == "." and abs(value) < 1000 else text
