@@ -146,7 +146,8 @@ def test_a_timeout_fails_one_run_and_not_the_next(make_rig):
     rig = make_rig()
     rig.enqueue("gated,counted")
     assert rig.worker("--drain", "--timeout", 2).wait() == 0
-    assert rig.column("failure") == ["timed out after 2 s", None]
+    failure, none = rig.column("failure")
+    assert failure.startswith("timed out after 2 s. --max-time") and none is None
     assert rig.outcomes() == ["timeout", "done"]
 
 
