@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from dataclasses import dataclass, field
+from functools import partial
 from queue import SimpleQueue
 
 from feasilab.algorithms.evaluation.executors import MAX_PARALLEL, ModelExecutor, Timed
@@ -43,6 +44,7 @@ class Calls:
         self._under_way: dict[Call, Future[Timed] | None] = {}
         self._ended: SimpleQueue[Call] = SimpleQueue()
         self._handed_back = 0
+        self._with_folders: list[Call] = []
         self._error: tuple[int, BaseException] | None = None
         """The first row that has raised, and what it raised."""
 
@@ -100,6 +102,8 @@ class Calls:
                 call.evaluation, call.seconds = future.result()
             call.number = self._handed_back = self._handed_back + 1
             call.has_others = bool(self._under_way)
+            if self._executor and call.evaluation.folder:
+                self._with_folders.append(call)
             return call
         assert self._error is not None
         raise self._error[1]
@@ -107,7 +111,25 @@ class Calls:
     def abandon(self) -> None:
         """Forget the calls under way, and spare those that have not begun."""
         self._cancel(after=-1)
+        for call, future in self._under_way.items():
+            if future:
+                future.add_done_callback(partial(self._drop_outcome, call.x))
         self._under_way, self._ended, self._error = {}, SimpleQueue(), None
+
+    def drop_unused(self) -> None:
+        """At the end of a run, remove what was left by the calls that it did not count."""
+        self.abandon()
+        for call in self._with_folders:
+            self._drop(call.x, call.evaluation)
+
+    def _drop_outcome(self, x: Vector, future: Future[Timed]) -> None:
+        if not (future.cancelled() or future.exception()):
+            self._drop(x, future.result()[0])
+
+    def _drop(self, x: Vector, evaluation: Evaluation) -> None:
+        """The folder of a failure would be kept, though it may only have been killed."""
+        if evaluation.folder:
+            self._model.tidy(x, evaluation._replace(failure=None), is_best=False)
 
     def _cancel(self, after: int) -> None:
         for call, future in self._under_way.items():

@@ -196,6 +196,8 @@ class Line:
             journal.finish(evaluations if kind == "evaluation" else probes)
         if self._watches:
             self._watches["evaluation"].finish()
+        if self._executor:
+            self.calls.drop_unused()
 
     def close(self) -> None:
         """At the end of any run."""

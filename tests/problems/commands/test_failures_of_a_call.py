@@ -166,3 +166,13 @@ def test_a_program_that_left_its_group_ends_with_a_killed_run(sleeper, scratch):
         pid = sleeper[1]()
         run.kill()
     wait_for(lambda: is_gone(pid), 10)
+
+
+@pytest.mark.parametrize("more", [{"method": "de+feasibility"}, {"asynchronous": True}])
+def test_a_run_that_stops_early_leaves_no_folder_of_the_calls_that_it_dropped(
+    program, scratch, tmp_path, more
+):
+    # Every third call is still under way, or has ended out of its turn, when the run stops.
+    script = f"[ $(($(wc -l < '{tmp_path}/calls') % 3)) = 0 ] && sleep 0.2; echo y = 1"
+    assert solve(program(script), parallel=4, stall=4, **more).stopped_by == "stall"
+    wait_for(lambda: not any(scratch.iterdir()), 10, "the folders to go")
