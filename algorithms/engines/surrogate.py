@@ -5,6 +5,7 @@ from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.space import Space
 from feasilab.algorithms.local.best_points import best_of, order_key
 from feasilab.algorithms.local.cached_search import CachedSearch
+from feasilab.algorithms.local.informed_search import informed
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.walks import MAX_BATCH, Walks
 from feasilab.problems.errors import InputError
@@ -36,7 +37,7 @@ class Surrogate(SelfReliant):
             )
 
     def begin(self) -> Population:
-        self._memory = CachedSearch(self.search)
+        self._memory = informed(CachedSearch(self.search))
         self._walks = Walks(self._memory, self.batch)
         return self._walks.first_points()
 

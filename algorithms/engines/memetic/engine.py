@@ -10,6 +10,7 @@ from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.best_points import best_of, gains, order_key
 from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.differences import continuous
+from feasilab.algorithms.local.informed_search import informed
 from feasilab.algorithms.local.models.walks import MAX_BATCH, Walks
 from feasilab.algorithms.local.nudges import Nudges
 
@@ -60,9 +61,10 @@ class Memetic(Engine):
 
     def begin(self) -> Population:
         space, budget, n = self.search.space, self.search.budget, self.search.space.dimension
-        self._memory = memory = CachedSearch(self.search)
+        cached = CachedSearch(self.search)
+        self._memory = memory = informed(cached)
         remembers = budget <= REMEMBERED_BUDGET or space.steps.any() or space.log_grids
-        search = memory if remembers else self.search
+        search = cached if remembers else self.search
         self._is_costly = (
             budget <= min(SMALL_BUDGET * (n + 1), MOST_WORK / n) and n <= MOST_VARIABLES
         )
@@ -75,7 +77,7 @@ class Memetic(Engine):
             sample = memory.explore(max(FIRST_POINTS, self.batch, space.starts))
             self._debts[MODELS] = math.inf
         self._best = best_of(sample)
-        self._descents = Descents(search, memory)
+        self._descents = Descents(search if memory is cached else memory, memory)
         self._nudges = Nudges(search, self.batch)
         self._epochs = Epochs(search)
         return sample

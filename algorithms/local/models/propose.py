@@ -2,18 +2,45 @@
 
 import numpy as np
 
+from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.local.best_points import best_of
 from feasilab.algorithms.local.models.batch import Batch
+from feasilab.algorithms.local.models.centres import Centres
 from feasilab.algorithms.local.models.history import History
 from feasilab.algorithms.local.models.ladder import Ladder
 from feasilab.problems.arrays import Matrix
 
+PATIENCE = 1.0
+SPREAD = 0.4
+
 
 def propose(history: History, pending: Matrix, count: int, rng: np.random.Generator) -> Matrix:
     """`count` points of the space, each new. There are fewer only if no more can be found."""
-    batch, points = Batch(history, pending, count, rng), history.points
-    sound = 0 if points is None else np.count_nonzero(points.violation < np.inf)
-    if points is not None and sound > batch.coordinates.count > 0:
-        Ladder(batch).fill()
+    batch, points, space = Batch(history, pending, count, rng), history.points, history.space
+    if points is not None and batch.coordinates.count:
+        is_sound = points.violation < np.inf
+        is_inside = is_sound & ((space.lower <= points.x) & (points.x <= space.upper)).all(axis=1)
+        if is_inside.any() and is_sound.sum() > batch.coordinates.count:
+            _search(batch, points.take(np.flatnonzero(is_inside)))
+        elif is_sound.any() and not is_inside.any():
+            batch.add(best_of(points).x)
     while batch.lacks and batch.add_spread():
         pass
     return batch.chosen
+
+
+def _search(batch: Batch, inside: Population) -> None:
+    centres = Centres(batch, inside)
+    ladder = Ladder(batch, centres.first, centres.best)
+    stall = centres.stall() / (PATIENCE * (batch.coordinates.count + 3))
+    far = stall**2 / (1 + stall**2)
+    if ladder.is_trusted or batch.rng.random() > far:
+        ladder.add_main()
+    ladder.add_others(batch.rng.binomial(batch.lacks, 1 - far))
+    others = centres.others()
+    while batch.lacks:
+        centre = next(others, None) if batch.rng.random() > SPREAD else None
+        if centre is not None:
+            Ladder(batch, centre, centre).add_main()
+        elif not batch.add_spread():
+            return

@@ -57,6 +57,7 @@ class Region:
         radius: float,
         shape: Matrix,
         apart: float = 1e-4,
+        fewest_failures: int = 1,
     ) -> None:
         """Points that lie within `apart` of a nearer one are left out of the models."""
         self._search, self._coordinates, self._centre = search, coordinates, centre
@@ -74,7 +75,9 @@ class Region:
         rows = _apart(z, distances, order[is_sound], most, apart)
         self._z = z[rows]
         self._fit(seen.take(rows), distances[rows])
-        self._cuts = self._cut(z[order[: CLIFF * (n + 1)]], is_sound[: CLIFF * (n + 1)])
+        self._cuts = self._cut(
+            z[order[: CLIFF * (n + 1)]], is_sound[: CLIFF * (n + 1)], fewest_failures
+        )
         self.constraints = len(self._rows) - 1
         self.here = self.observed(centre)[0]
         self._price = 2.0
@@ -101,14 +104,14 @@ class Region:
         self.is_exact = formulas.is_free[self._sources] if formulas else signs == 0
         """The rows that are free formulas."""
 
-    def _cut(self, z: Matrix, is_sound: Mask) -> Matrix:
+    def _cut(self, z: Matrix, is_sound: Mask, fewest_failures: int) -> Matrix:
         """A row that keeps moves on the sound side of the widest gap to the failed points.
 
         Far points are left out until a plane can part the rest. With no failure there is no row.
         """
         count, n = z.shape
         cut, root = np.zeros((1, self._rows.shape[1])), np.diag(np.append(np.ones(n), 1e3))
-        while not is_sound[:count].all():
+        while np.count_nonzero(~is_sound[:count]) >= fewest_failures:
             rows = np.append(z[:count], np.ones((count, 1)), axis=1)
             rows[~is_sound[:count]] *= -1
             high = np.append(np.full(count, -1.0), np.full(n + 1, np.inf))
@@ -246,6 +249,14 @@ class Region:
             start,
         )
         return z, multipliers[: self.constraints]
+
+    def ignorance(self, z: Matrix, planned: Matrix, about: Vector, size: float) -> Vector:
+        known = (np.concatenate((self._z, planned)) - about) / size
+        known = np.column_stack((known, np.ones(len(known))))
+        known = known / np.maximum(1, np.einsum("ij,ij->i", known, known)[:, None] / NEAR**2)
+        inverse = np.linalg.inv(known.T @ known + 1e-6 * np.eye(known.shape[1]))
+        z = np.column_stack(((z - about) / size, np.ones(len(z))))
+        return np.einsum("ij,ij->i", z @ inverse, z)
 
     def gaps(self, count: int, planned: Matrix) -> tuple[Matrix, float]:
         """New points in the directions that nearby and `planned` moves show least.

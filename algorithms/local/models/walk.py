@@ -8,6 +8,7 @@ from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.region import Region
 from feasilab.algorithms.local.models.shape import reshaped
+from feasilab.algorithms.local.screening import admitted
 from feasilab.problems.arrays import Matrix, Vector
 
 # A step's gain, as a share of the promised gain.
@@ -78,7 +79,7 @@ class Walk:
         margins = self._margins(region, z, multipliers, gain, is_rescue, turns_left <= RESCUES)
         if len(margins):
             z = region.solve(margins, start=z)[0]
-        x, predicted = region.points(z[None]), region.predicted(z)
+        x, predicted = self._admitted(region.points(z[None])), region.predicted(z)
 
         size = min(abs(centre.objective[0]), 1e6 * region.units[0]) / region.units[0]
         rounding = 1e-10 * (size + 1 / self._radius)
@@ -89,7 +90,9 @@ class Walk:
             self._radius *= 0.1
             return self._radius >= (SMALLEST_RADIUS if is_wanted else SETTLED_RADIUS)
 
-        points = search.evaluate(self._filled(region, x, margins) if self._batch > 1 else x)
+        points = search.evaluate(
+            self._admitted(self._filled(region, x, margins)) if self._batch > 1 else x
+        )
         gain = float(merit - region.merit(predicted))
         if points.violation[0] == np.inf:
             self._radius *= AFTER_A_FAILURE
@@ -102,6 +105,9 @@ class Walk:
         free = np.flatnonzero(self._coordinates.steps == 0)
         self._shape = reshaped(self._shape, free, region.curvature(multipliers), gain)
         return True
+
+    def _admitted(self, x: Matrix) -> Matrix:
+        return admitted(self._search.space, self._search.formulas, x)
 
     def _is_over(self) -> bool:
         search, n = self._search, self._coordinates.count
@@ -132,6 +138,7 @@ class Walk:
             margins = (margins + 0.1 * max(region.here[1:].max(), 0)) * 2.0 ** min(self._rescues, 4)
         elif cost > allowed and not is_ending:
             margins *= allowed / cost
+        margins = np.where(region.is_exact[1:], 0, margins)
         return np.minimum(margins + 1e-11 / self._radius, region.widest_margins)
 
     def _resize(self, region: Region, z: Vector, ratio: float) -> None:
@@ -147,9 +154,10 @@ class Walk:
         """Evaluate where the models are blind, and say whether they were."""
         self._is_blind = False
         x, width = region.gaps(self._batch, np.empty((0, self._coordinates.count)))
-        if width > BLIND:
-            self._move(region, self._search.evaluate(x))
-        return width > BLIND
+        if width <= BLIND or all(self._search.knows(x := self._admitted(x))):
+            return False
+        self._move(region, self._search.evaluate(x))
+        return True
 
     def _filled(self, region: Region, x: Matrix, margins: Vector) -> Matrix:
         """A batch: the step, the best steps of other lengths, and points in the widest gaps."""

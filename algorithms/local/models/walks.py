@@ -3,9 +3,12 @@
 import math
 
 from feasilab.algorithms.interface.population import Population
-from feasilab.algorithms.local.best_points import best_of
+from feasilab.algorithms.local.best_points import best_of, gains, order_key
 from feasilab.algorithms.local.cached_search import CachedSearch
+from feasilab.algorithms.local.informed_search import InformedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
+from feasilab.algorithms.local.models.history import History
+from feasilab.algorithms.local.models.propose import propose
 from feasilab.algorithms.local.models.walk import Walk
 
 MAX_BATCH = 1000
@@ -13,6 +16,7 @@ FIRST_SAMPLE = 1.3
 """Times n + 1."""
 RADIUS = 0.25
 RADIUS_AT_A_START = 0.1
+PATIENCE, GAIN = 1.5, 1e-4
 CYCLE = ("best", "random", "random", "best", "random")
 
 
@@ -27,6 +31,8 @@ class Walks:
     def first_points(self) -> Population:
         """The user's starts, or else a random sample that can carry a linear model."""
         search = self._search
+        if isinstance(search, InformedSearch) and search.guides:
+            return search.evaluate(search.sample(search.space.starts or 1))
         count = min(FIRST_SAMPLE * (search.space.dimension + 1), search.budget / 3)
         count = self._batch * math.ceil((search.space.starts or count) / self._batch)
         return search.evaluate(search.space.snap(search.sample(count)))
@@ -34,6 +40,9 @@ class Walks:
     def next(self, best: Population, until: float = math.inf) -> Population:
         """The best point of one more walk, which ends once the run has spent `until`."""
         search, start = self._search, best
+        if isinstance(search, InformedSearch) and search.guides and not self._count:
+            self._count += 1
+            return self._learn(search, best, until)
         if CYCLE[self._count % len(CYCLE)] == "random" or best.violation[0] == math.inf:
             start = best_of(search.explore(max(self._batch, 2)))
         if start.violation[0] == math.inf or not self._coordinates.count:
@@ -44,3 +53,22 @@ class Walks:
         while search.evaluations < until and walk.step():
             pass
         return walk.best
+
+    def _learn(self, search: InformedSearch, best: Population, until: float) -> Population:
+        """Follow the models of the past evaluations, for as long as that gains."""
+        n, idle = self._coordinates.count, 0
+        while search.evaluations < until and idle < PATIENCE * (n + 2 + self._batch):
+            points, is_answer = search.with_answers()
+            history = History(
+                space=search.space,
+                points=points,
+                is_answer=is_answer,
+                formulas=search.formulas,
+                left=search.budget - search.evaluations,
+            )
+            if not len(x := propose(history, best.x[:0], self._batch, search.rng)):
+                break
+            found = best_of(search.evaluate(x))
+            idle = 0 if gains(found, best, GAIN) else idle + len(x)
+            best = min(best, found, key=order_key)
+        return best
