@@ -6,6 +6,8 @@ from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.search import Search
 from feasilab.algorithms.local.best_points import order_key
 from feasilab.algorithms.local.differences import jacobian, secants
+from feasilab.algorithms.local.informed_search import InformedSearch
+from feasilab.algorithms.local.screening import ROOM_FOR_SLOPES, admitted
 from feasilab.problems.arrays import Indices, Vector
 
 
@@ -33,6 +35,7 @@ class Descent:
     ) -> None:
         self.search = search
         self.columns = columns
+        self.formulas = search.formulas if isinstance(search, InformedSearch) else None
         self.reach = reach
         """The share of each range over which slopes are taken. At 0 they are derivatives."""
         self.best = start
@@ -52,6 +55,8 @@ class Descent:
         if self.relaxed:
             space = self.search.space
             row = space.snap(space.confine(row))
+        if self.formulas:
+            row = admitted(self.search.space, self.formulas, row, ROOM_FOR_SLOPES)
         if row.tobytes() != self._trial.x.tobytes():
             self._trial = self.search.evaluate(row)
             self.visits += 1

@@ -18,7 +18,7 @@ class InformedSearch(CachedSearch):
 
     def __init__(self, memory: CachedSearch) -> None:
         self._plain = self._memory = memory
-        self.guides = memory._plain._guides()
+        self.guides = memory._guides()
         self._places: dict[bytes, int] = {}
         if self.guides:
             self._places = {key: row for row, key in enumerate(keys_of(self.guides.points.x))}
@@ -28,7 +28,7 @@ class InformedSearch(CachedSearch):
 
     @property
     def formulas(self) -> Formulas | None:
-        return self._memory._plain._formulas()
+        return self._memory._formulas()
 
     @property
     def seen(self) -> Population:

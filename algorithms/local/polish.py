@@ -12,6 +12,7 @@ from feasilab.algorithms.local.descent import Descent, Scaling
 from feasilab.algorithms.local.differences import continuous, outputs
 from feasilab.algorithms.local.least_squares import approach
 from feasilab.algorithms.local.restoration import restore, retreat
+from feasilab.algorithms.local.screening import ROOM_FOR_SLOPES
 from feasilab.algorithms.local.sqp import Sqp
 from feasilab.problems.arrays import Vector
 
@@ -127,7 +128,12 @@ def _by_slopes(descent: Descent, boldness: float, relative: bool) -> Scaling:
     norms = _norms(descent, units)
     # BFGS soon mends a first curvature that is too low, but only slowly one that is too high.
     norms[0] /= boldness
-    margins = MARGIN * (np.abs(descent.slopes[1:]) @ x + norms[1:])
+    share = (
+        np.where(descent.formulas.is_screened[1:], ROOM_FOR_SLOPES, MARGIN)
+        if descent.formulas
+        else MARGIN
+    )
+    margins = share * (np.abs(descent.slopes[1:]) @ x + norms[1:])
     return Scaling(units, norms, margins)
 
 

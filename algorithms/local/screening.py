@@ -9,26 +9,32 @@ from feasilab.problems.arrays import Indices, Matrix, Vector
 
 DIFFERENCE = 1e-7
 """The step for the slopes of a formula, as a share of each range."""
+ROOM_FOR_SLOPES = 1e-7
+"""A descent stays this far inside, so that its finite differences pass too."""
 MOVES, LONGEST_MOVE = 40, 0.5
 FIRST_MARGIN, GROWTH = 1e-11, 4.0
 """How far inside to aim. That grows while only steps or digits keep a point from passing."""
 
 
-def admitted(space: Space, formulas: Formulas | None, x: Matrix) -> Matrix:
+def admitted(
+    space: Space, formulas: Formulas | None, x: Matrix, margin: float = FIRST_MARGIN
+) -> Matrix:
     """These points, with each that would be screened moved to one nearby that passes, if any."""
     if formulas is None or (passes := formulas.passes(x)).all():
         return x
     columns = np.setdiff1d(np.flatnonzero(space.width > 0), space.unordered)
     x = x.copy()
     for row in np.flatnonzero(~passes):
-        x[row] = _projected(space, formulas, columns, x[row])
+        x[row] = _projected(space, formulas, columns, x[row], margin)
     return x
 
 
-def _projected(space: Space, formulas: Formulas, columns: Indices, start: Vector) -> Vector:
+def _projected(
+    space: Space, formulas: Formulas, columns: Indices, start: Vector, margin: float
+) -> Vector:
     """Newton's method: the shortest move that meets the linearised constraints, over and over."""
     n, width = len(columns), space.width[columns]
-    x, margin = start.copy(), FIRST_MARGIN
+    x = start.copy()
     for _ in range(MOVES if n else 0):
         sizes = np.where(x[columns] > space.lower[columns] + width / 2, -DIFFERENCE, DIFFERENCE)
         stencil = np.tile(x, (n + 1, 1))

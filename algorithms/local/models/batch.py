@@ -9,7 +9,8 @@ from feasilab.algorithms.local.screening import admitted
 from feasilab.problems.arrays import Mask, Matrix
 
 LEAST_MOVE = 1e-9
-CANDIDATES = 100
+CANDIDATES, IF_NONE_WILL_DO = 10, 10_000
+MOST_TRIED, MOST_PROJECTED = 1000, 5
 MOST_REPELLING = 1000
 """Only so many known points, drawn at random, are kept clear of when the space is filled."""
 
@@ -22,7 +23,6 @@ class Batch:
     ) -> None:
         self.history, self.rng, self.formulas = history, rng, history.formulas
         self.coordinates = Coordinates(history.space)
-        self.seen: Population = history.points  # type: ignore[assignment]
         self.planned = pending
         """The pending points, and then the chosen ones."""
         self._first, self._count = len(pending), count
@@ -32,12 +32,22 @@ class Batch:
         self._least[space.steps > 0] = space.steps[space.steps > 0] / 4
 
     @property
+    def seen(self) -> Population:
+        assert self.history.points is not None
+        return self.history.points
+
+    @property
     def chosen(self) -> Matrix:
         return self.planned[self._first :]
 
     @property
     def lacks(self) -> int:
         return self._count - len(self.chosen)
+
+    @property
+    def is_ending(self) -> bool:
+        """Whether hardly an evaluation follows, so that these should be feasible."""
+        return 0 < (self.history.left or 0) <= self._count + 1
 
     def knows(self, x: Matrix) -> list[bool]:
         return [
@@ -74,17 +84,17 @@ class Batch:
         if len(others) > MOST_REPELLING:
             others = others[self.rng.choice(len(others), MOST_REPELLING, replace=False)]
         others = self.coordinates.of(np.concatenate((others, self.planned)))
-        for count in (CANDIDATES // 10, 100 * CANDIDATES):
+        for count in (CANDIDATES, IF_NONE_WILL_DO):
             beyond = space.steps / 2  # so that the first and the last step are as likely as others
             x = self.rng.uniform(space.lower - beyond, space.upper + beyond, (count, len(beyond)))
             x = space.snap(space.confine(x))
             if (passes := self.passes(x)).any():
                 x = x[passes]
-            elif count < CANDIDATES:
+            elif count == CANDIDATES:
                 continue
             shares = self.coordinates.of(x)
             squares = (others**2).sum(axis=1) - 2 * shares @ others.T + (shares**2).sum(1)[:, None]
             order = np.argsort(-squares.min(axis=1, initial=np.inf), kind="stable")
-            if self.add(x[order[: 2 * CANDIDATES if passes.any() else 5]]):
+            if self.add(x[order[: MOST_TRIED if passes.any() else MOST_PROJECTED]]):
                 return True
         return False

@@ -1,4 +1,4 @@
-"""The points about which `propose` searches."""
+"""The points from which `propose` takes its steps."""
 
 from collections.abc import Iterator
 
@@ -11,41 +11,36 @@ from feasilab.algorithms.local.models.step import Step
 from feasilab.problems.feasibility_order import best_first
 
 RADIUS = 0.25
-BASIN = 0.2
-MOST = 500
-TRIES = 3
+"""Of the region whose multipliers set the price of a violation."""
+TRIFLE = 1e-4
+BASIN = 0.14
+"""Times √n: a point with no better one this near may lie in a basin of its own."""
+MOST_RANKED, MOST_OTHERS = 500, 3
 
 
 class Centres:
-    def __init__(self, batch: Batch, inside: Population) -> None:
-        """`inside` holds the sound points that lie in the box."""
-        self._batch, self.best = batch, best_of(inside)
-        each = inside.violations
-        scaled = (each / (np.abs(np.hstack((inside.g, inside.h))).mean(axis=0) + 1e-100)).sum(
-            axis=1
-        )
-        order = best_first(scaled, inside.objective)
-        shape = np.eye(batch.coordinates.count)
-        region = Step(batch, inside.take(order[:1]), RADIUS, shape).region
-        merits = region.merit(region.observed(inside))
-        self.first = inside.take(merits.argmin(0, keepdims=True))
-        self._merits = merits
-        self._ranked = inside.take(np.argsort(merits, kind="stable")[:MOST])
-        self._unit = region.units[0]
+    """Points are ranked by merit, so one that just misses a limit may come first."""
 
-    def stall(self) -> int:
-        """How many points have come since the last one that gained more than a trifle."""
-        trifle = 1e-4 * abs(self.first.objective[0]) / self._unit + 1e-9
-        return len(self._merits) - 1 - int((self._merits <= self._merits.min() + trifle).argmax())
+    def __init__(self, batch: Batch, inside: Population) -> None:
+        """`inside` holds the sound points that lie in the box, oldest first."""
+        self._batch, self.best = batch, best_of(inside)
+        sizes = np.abs(np.hstack((inside.g, inside.h)).clip(-1e100)).mean(axis=0) + 1e-100
+        row = best_first((inside.violations / sizes).sum(axis=1), inside.objective)[:1]
+        region = Step(batch, inside.take(row), RADIUS, np.eye(batch.coordinates.count)).region
+        merits = region.merit(region.observed(inside))
+        self._ranked = inside.take(np.argsort(merits, kind="stable")[:MOST_RANKED])
+        self.first = self._ranked.take(np.array([0]))
+        trifle = TRIFLE * abs(self.first.objective[0]) / region.units[0] + 1e-9
+        self.stall = len(merits) - 1 - int((merits <= merits.min() + trifle).argmax())
+        """How many points have come since the first that was about as good as the best."""
 
     def others(self) -> Iterator[Population]:
+        """A few of the best points of other basins, in a random order that favours the better."""
         shares = self._batch.coordinates.of(self._ranked.x)
         squares = (shares**2).sum(axis=1)
-        distances = squares[:, None] + squares - 2 * shares @ shares.T
-        distances[np.triu_indices(len(shares))] = np.inf
-        leaders = np.flatnonzero(distances.min(axis=1) > BASIN**2 * shares.shape[1] / 2)[1:]
-        order = np.argsort(
-            np.arange(1, len(leaders) + 1) * self._batch.rng.exponential(size=len(leaders))
-        )
-        for row in leaders[order[:TRIES]]:
+        to_better = squares[:, None] + squares - 2 * shares @ shares.T
+        to_better[np.triu_indices(len(shares))] = np.inf
+        rows = np.flatnonzero(to_better.min(axis=1) > BASIN**2 * shares.shape[1])[1:]
+        places = self._batch.rng.exponential(np.arange(1, len(rows) + 1))
+        for row in rows[np.argsort(places)[:MOST_OTHERS]]:
             yield self._ranked.take(np.array([row]))

@@ -15,7 +15,7 @@ from feasilab.problems.arrays import Mask, Matrix
 class History:
     space: Space
     points: Population | None
-    """In any order. A point that failed is broken, and one that was screened is left out."""
+    """Oldest first. A point that failed is broken, and one that was screened is left out."""
     is_answer: Mask | None = None
     """Those that lie in the space and are trusted, by default all. The others only guide."""
     formulas: Formulas | None = None

@@ -1,88 +1,76 @@
-"""Steps about one point, in ever smaller regions."""
+"""Steps from one centre, in ever smaller regions, until the models can be trusted."""
 
 import numpy as np
 
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.models.batch import Batch
+from feasilab.algorithms.local.models.region import BLIND
 from feasilab.algorithms.local.models.shape import reshaped
 from feasilab.algorithms.local.models.step import Step
-from feasilab.problems.arrays import Matrix
 
-LARGEST, SHRINK, SMALLEST = 0.4, 2.5, 1e-7
-TRUST = 1.0
-SHAPES = 0
+LARGEST, SMALLEST, SHRINK, MOST_RUNGS = 0.4, 1e-7, 2.5, 15
+TRUST = 0.3
+"""A step is trusted if it promises this share of the error that its promise may have."""
 NEAR = 0.2
-PLAN = "sgbg"
-GAP = 0.5
-MOST_RUNGS = 7
+"""A step is dropped if a planned point lies within this share of its length."""
+# The logarithms of a variant's length, axes and caution are normal about the main step's.
+SHORTER, SPREAD_OF_LENGTH, SPREAD_OF_AXES, SPREAD_OF_CAUTION = -0.3, 0.7, 0.5, 0.5
+LONGEST_VARIANT, TRIES = 0.7, 3
 
 
 class Ladder:
+    """No radius is carried from call to call. The models' own errors choose it afresh."""
+
     def __init__(self, batch: Batch, centre: Population, best: Population) -> None:
+        """`best` is the point to beat."""
         self._batch, self._best = batch, best
-        shape, radius = np.eye(batch.coordinates.count), LARGEST
-        free = np.flatnonzero(batch.coordinates.steps == 0)
-        self.steps: list[Step] = []
-        self.is_trusted = False
         self._least = max(2 * batch.history.resolution, SMALLEST)
-        while radius >= self._least and len(self.steps) < MOST_RUNGS + 8 * (
-            not batch.history.resolution
-        ):
-            step = Step(batch, centre, radius, shape)
-            if step.gain > 1e-9 / radius:
-                self.steps.append(step)
-                if step.gain >= TRUST * step.doubt:
-                    self.is_trusted = True
-                    break
-            for _ in range(SHAPES):
-                shape = reshaped(shape, free, step.region.curvature(step.multipliers), step.gain)
-            radius = max(min(radius, step.length), radius / 4) / SHRINK
-        self._shape = shape
-        self.main = max(
-            self.steps, key=lambda each: each.gain / (each.doubt + 1e-300), default=None
-        )
+        free, radius = np.flatnonzero(batch.coordinates.steps == 0), LARGEST
+        shape = np.eye(batch.coordinates.count)
+        self.main: Step | None = None
+        """The longest step that is trusted, or else the least doubtful. None if none gains."""
+        for _ in range(MOST_RUNGS):
+            self._last = step = Step(batch, centre, radius, shape)
+            if step.gain > 1e-9 / radius and (not self.main or step.trust > self.main.trust):
+                self.main = step
+            radius = np.clip(step.length, radius / 4, radius) / SHRINK
+            if self.is_trusted or radius < self._least:
+                break
+            shape = reshaped(shape, free, step.region.curvature(step.multipliers), step.gain)
+
+    @property
+    def is_trusted(self) -> bool:
+        return self.main is not None and self.main.trust >= TRUST
 
     def add_main(self) -> bool:
-        if self.main is None:
-            return False
-        return self._add(self.main, self.main.points(self._best))
+        return self.main is not None and self._add(self.main, 1.0)
 
-    def add_others(self, count: int) -> None:
-        batch, main = self._batch, self.main
-        if main is None:
-            return
-        larger = [each for each in self.steps if each.radius > main.radius]
-        length = max(main.length, self._least)
-        for kind in PLAN * count * 2:
-            if count <= 0 or not batch.lacks:
+    def add_variants(self, count: int) -> None:
+        """Steps in regions of other lengths and shapes. They hedge, and teach the models most.
+
+        If those lie too close together, the rest go where the models are blind.
+        """
+        batch, main, rng = self._batch, self.main, self._batch.rng
+        wanted = len(batch.chosen) + min(count, batch.lacks)
+        is_free = batch.coordinates.steps == 0
+        for _ in range(TRIES * count):
+            if main is None or len(batch.chosen) == wanted:
+                break
+            radius = main.length * rng.lognormal(SHORTER, SPREAD_OF_LENGTH)
+            axes = rng.lognormal(0, SPREAD_OF_AXES, len(is_free)) ** is_free
+            step = Step(
+                batch, main.centre, np.clip(radius, self._least, LONGEST_VARIANT), main.shape * axes
+            )
+            if step.gain > 0:
+                self._add(step, rng.lognormal(0, SPREAD_OF_CAUTION))
+        region = (main or self._last).region
+        while len(batch.chosen) < wanted:
+            x, width = region.gaps(1, region.moves_to(batch.planned))
+            if width < BLIND or not batch.add(x):
                 return
-            if kind == "b" and larger:
-                step = larger.pop()
-                count -= self._add(step, step.points(self._best))
-            elif kind == "s" and (length := length / SHRINK) >= self._least:
-                step = Step(batch, main.centre, length, self._shape)
-                count -= step.gain > 0 and self._add(step, step.points(self._best))
-            elif kind == "c":
-                count -= self._add(main, main.points(self._best, 3.0))
-            elif kind == "g":
-                count -= self._add_gap(main)
 
-    def _add_gap(self, main: Step) -> bool:
-        batch, region = self._batch, main.region
-        n = batch.coordinates.count
-        size = max(GAP * main.length, 2 * self._least) / main.radius
-        moves = batch.rng.standard_normal((20 + 4 * n, n))
-        moves *= size / np.abs(moves).max(axis=1, keepdims=True)
-        moves = np.concatenate((moves / n**0.25, size * np.eye(n), -size * np.eye(n)))
-        x = region.points(main.z + moves)
-        if (passes := batch.passes(x)).any():
-            x = x[passes]
+    def _add(self, step: Step, caution: float) -> bool:
+        x, region = step.point(self._best, caution), step.region
         z = region.moves_to(x)
-        unknown = region.ignorance(z, region.moves_to(batch.planned), main.z, size)
-        return batch.add(x[np.argsort(-unknown, kind="stable")[:5]])
-
-    def _add(self, step: Step, x: Matrix) -> bool:
-        batch, region = self._batch, step.region
-        z = region.moves_to(x[:1])
-        gaps = np.abs(region.moves_to(batch.planned) - z).max(axis=1)
-        return gaps.min(initial=np.inf) > NEAR * min(np.abs(z).max(), 1) and batch.add(x)
+        gaps = np.abs(region.moves_to(self._batch.planned) - z).max(axis=1)
+        return gaps.min(initial=np.inf) > NEAR * min(np.abs(z).max(), 1) and self._batch.add(x)

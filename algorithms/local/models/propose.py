@@ -10,8 +10,11 @@ from feasilab.algorithms.local.models.history import History
 from feasilab.algorithms.local.models.ladder import Ladder
 from feasilab.problems.arrays import Matrix
 
-PATIENCE = 1.0
-SPREAD = 0.4
+WORTHWHILE = 1e-3
+"""While a trusted step promises this share of the objective, few points go far away."""
+FEW = 0.1
+AT_RANDOM = 0.4
+"""The share of far points that fill the space. The others are steps in other basins."""
 
 
 def propose(history: History, pending: Matrix, count: int, rng: np.random.Generator) -> Matrix:
@@ -32,15 +35,24 @@ def propose(history: History, pending: Matrix, count: int, rng: np.random.Genera
 def _search(batch: Batch, inside: Population) -> None:
     centres = Centres(batch, inside)
     ladder = Ladder(batch, centres.first, centres.best)
-    stall = centres.stall() / (PATIENCE * (batch.coordinates.count + 3))
-    far = stall**2 / (1 + stall**2)
-    if ladder.is_trusted or batch.rng.random() > far:
+    far = _share_far_away(batch, centres, ladder)
+    if ladder.is_trusted or batch.rng.random() >= far:
         ladder.add_main()
-    ladder.add_others(batch.rng.binomial(batch.lacks, 1 - far))
+    ladder.add_variants(batch.rng.binomial(batch.lacks, 1 - far))
     others = centres.others()
     while batch.lacks:
-        centre = next(others, None) if batch.rng.random() > SPREAD else None
+        centre = next(others, None) if batch.rng.random() > AT_RANDOM else None
         if centre is not None:
             Ladder(batch, centre, centre).add_main()
         elif not batch.add_spread():
             return
+
+
+def _share_far_away(batch: Batch, centres: Centres, ladder: Ladder) -> float:
+    """It is a half once n + 3 points have brought no gain."""
+    if batch.is_ending:
+        return 0.0
+    stall = centres.stall / (batch.coordinates.count + 3)
+    share, main = stall**2 / (1 + stall**2), ladder.main
+    promise = main.gain * main.region.units[0] if main and ladder.is_trusted else 0.0
+    return min(share, FEW) if promise > WORTHWHILE * abs(centres.first.objective[0]) else share

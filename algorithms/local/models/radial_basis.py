@@ -80,7 +80,7 @@ def fit(z: Matrix, y: Matrix, is_plain: Mask | None = None) -> Models:
     weights = chosen[:, :count]
     parts = [weights * shares[:, k : k + 1] for k in range(4)]
     coefficients = np.concatenate((*parts[:3], parts[3] @ (z * z), chosen[:, count:]), axis=1)
-    roughness = np.sqrt((weights[:, :near] ** 2 / pivots[kernel, :, 0]).mean(axis=1))
+    roughness = (np.abs(weights[:, :near]) / np.sqrt(pivots[kernel, :, 0])).mean(axis=1)
     roughness[:] = roughness if count > n + 1 else np.nan
     models = Models(z, reach, coefficients, bends[bend, each], kernel, inverses, roughness)
     coefficients[:, -1] += warp(y[0], models.bends) - models.at(z[0])[0]

@@ -25,6 +25,8 @@ CLIFF = 4
 CUT = 0.3
 """Where to stop in the gap before failed points: 0 is its middle, and 1 its sound side."""
 GAP_SIZE, NEAR = 0.5, 2.0
+BLIND = 20.0
+"""The models are blind in a direction where `Region.gaps` finds a gap of this width."""
 ROUNDINGS, OTHER_TEXTS = 4, 8
 CORRECTIONS, DIFFERENCE = 12, 1e-7
 """For free formulas: how often they are expanded anew, and the step for their slopes."""
@@ -59,7 +61,10 @@ class Region:
         apart: float = 1e-4,
         fewest_failures: int = 1,
     ) -> None:
-        """Points that lie within `apart` of a nearer one are left out of the models."""
+        """Points that lie within `apart` of a nearer one are left out of the models.
+
+        It takes `fewest_failures` nearby to keep moves away from them.
+        """
         self._search, self._coordinates, self._centre = search, coordinates, centre
         radii = np.maximum(radius, coordinates.steps)
         self._steps, self._axes = coordinates.steps / radii, shape * radii
@@ -249,14 +254,6 @@ class Region:
             start,
         )
         return z, multipliers[: self.constraints]
-
-    def ignorance(self, z: Matrix, planned: Matrix, about: Vector, size: float) -> Vector:
-        known = (np.concatenate((self._z, planned)) - about) / size
-        known = np.column_stack((known, np.ones(len(known))))
-        known = known / np.maximum(1, np.einsum("ij,ij->i", known, known)[:, None] / NEAR**2)
-        inverse = np.linalg.inv(known.T @ known + 1e-6 * np.eye(known.shape[1]))
-        z = np.column_stack(((z - about) / size, np.ones(len(z))))
-        return np.einsum("ij,ij->i", z @ inverse, z)
 
     def gaps(self, count: int, planned: Matrix) -> tuple[Matrix, float]:
         """New points in the directions that nearby and `planned` moves show least.

@@ -8,39 +8,45 @@ from feasilab.algorithms.local.models.region import Region
 from feasilab.problems.arrays import Matrix, Vector
 
 APART = 0.02
-MARGIN = 1.0
+"""Points this share of the radius apart show rounding more than a slope, so one is left out."""
+FEWEST_FAILURES = 2
+"""A single failure may be an accident, so it takes these to mark where the model fails."""
+MARGIN = 0.8
 """Times the error that each constraint's model is expected to make."""
 MARGINS_SHARE = 0.3
 """The share of the gain on the best feasible point that the margins may cost."""
-TOSSES = 40
+TOSSES, WIDEST_TOSS = 40, 1.5
+"""So many settable points about a step are compared, within so many least moves of it."""
+PRICE_OF_A_BREACH = 10
 
 
 class Step:
     def __init__(self, batch: Batch, centre: Population, radius: float, shape: Matrix) -> None:
-        self._batch, self.radius, self.centre = batch, radius, centre
-        self.region = region = Region(batch, batch.coordinates, centre, radius, shape, APART, 2)
+        self._batch, self.radius, self.centre, self.shape = batch, radius, centre, shape
+        self.region = region = Region(
+            batch, batch.coordinates, centre, radius, shape, APART, FEWEST_FAILURES
+        )
         self.z, self.multipliers = region.solve(np.zeros(region.constraints))
         region.set_price(self.multipliers)
         self._rows = rows = region.predicted(self.z)
         self._doubts = doubts = np.nan_to_num(region.doubts(self.z[None])[0])
         self.gain = float(region.merit(region.here) - region.merit(rows))
         """In merit, as the models see it."""
-        self.doubt = float(region.merit(rows + doubts) - region.merit(rows))
-        """How much of that gain one expected error in each row would take."""
+        doubt = float(region.merit(rows + doubts) - region.merit(rows))
+        self.trust = self.gain / doubt if doubt > 0 else np.inf
+        """The gain, over what one expected error in each row would take from it."""
         self.length = float(np.abs(self.z).max()) * radius
 
-    def points(self, best: Population, caution: float = 1.0) -> Matrix:
-        """Where to evaluate, best first. The step aims inside each constraint by its error."""
+    def point(self, best: Population, caution: float) -> Matrix:
+        """Where to evaluate, as one row. It aims inside each constraint by its error."""
         region, batch = self.region, self._batch
         margins = caution * MARGIN * self._doubts[1:]
-        lead = region.observed(best)[0, 0] - self._rows[0] if best.violation[0] == 0 else np.inf
-        if best.violation[0] > 0:
-            lead = self.gain
+        lead = 0 if best.violation[0] else region.observed(best)[0, 0] - self._rows[0]
         cost, allowed = (
             self.multipliers @ margins,
             caution * MARGINS_SHARE * max(lead, self.gain, 0),
         )
-        if cost > allowed:
+        if cost > allowed and not batch.is_ending:
             margins *= allowed / cost
         margins = np.minimum(margins + 1e-10 / self.radius, region.widest_margins)
         z = region.solve(margins, start=self.z)[0] if len(margins) else self.z
@@ -48,17 +54,20 @@ class Step:
         return self._rounded(x, margins) if batch.history.resolution else x
 
     def _rounded(self, x: Matrix, margins: Vector) -> Matrix:
-        """The values that can be set near x, by what the models make of them."""
+        """Of the points near x that can be set, the best by the models."""
         region, batch, space = self.region, self._batch, self._batch.history.space
         is_inside = (space.lower < x[0]) & (x[0] < space.upper) & (space.steps == 0)
         sizes = batch.history.resolution * space.width * is_inside
         tosses = (
-            batch.rng.standard_normal((TOSSES, len(sizes))) * np.linspace(0, 1.5, TOSSES)[:, None]
+            batch.rng.standard_normal((TOSSES, len(sizes)))
+            * np.linspace(0, WIDEST_TOSS, TOSSES)[:, None]
         )
         near = np.unique(batch.settled(x + tosses * sizes), axis=0)
         if (passes := batch.passes(near)).any():
             near = near[passes]
         rows = np.array([region.predicted(z) for z in region.moves_to(near)])
         rows[:, 1:] += margins
-        scores = region.merit(rows) + 10 * np.maximum(rows[:, 1:] - margins, 0).sum(axis=1)
+        scores = region.merit(rows) + PRICE_OF_A_BREACH * np.maximum(rows[:, 1:] - margins, 0).sum(
+            axis=1
+        )
         return near[np.argsort(scores, kind="stable")[:1]]

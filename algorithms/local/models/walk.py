@@ -6,7 +6,7 @@ from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.best_points import best_of, order_key
 from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.models.coordinates import Coordinates
-from feasilab.algorithms.local.models.region import Region
+from feasilab.algorithms.local.models.region import BLIND, Region
 from feasilab.algorithms.local.models.shape import reshaped
 from feasilab.algorithms.local.screening import admitted
 from feasilab.problems.arrays import Matrix, Vector
@@ -16,8 +16,6 @@ GOOD, BAD = 0.6, 0.1
 LARGEST_RADIUS, SETTLED_RADIUS, SMALLEST_RADIUS = 0.5, 1e-3, 1e-8
 AFTER_A_FAILURE = 0.9
 """What a failed step leaves of the radius."""
-BLIND = 20.0
-"""The models are blind in a direction where `Region.gaps` finds a gap of this width."""
 MARGIN = 1.2
 """Times the error that each constraint's model is expected to make."""
 MARGINS_SHARE = 0.3

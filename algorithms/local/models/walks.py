@@ -17,6 +17,7 @@ FIRST_SAMPLE = 1.3
 RADIUS = 0.25
 RADIUS_AT_A_START = 0.1
 PATIENCE, GAIN = 1.5, 1e-4
+"""Times n + 3: the evaluations without such a gain, after which past ones have led nowhere."""
 CYCLE = ("best", "random", "random", "best", "random")
 
 
