@@ -1,4 +1,4 @@
-"""Classic design problems as simulators: each takes its variables by name, and gives raw outputs."""
+"""Classic design problems as simulators, which take variables by name and give raw outputs."""
 
 from math import pi, sqrt
 
