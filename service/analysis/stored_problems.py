@@ -7,6 +7,8 @@ from feasilab.service.studies.specs import Spec
 
 def problem_of(spec: Spec) -> Problem:
     """Raises `InputError` if its code is not here, or is no longer the same."""
+    if spec.is_campaign:
+        raise InputError("it is measured by hand. `feasilab ask` goes on with its campaign.")
     if spec.definition is not None:
         return from_definition(spec.problem, spec.definition)
     if spec.problem not in problem_names():
