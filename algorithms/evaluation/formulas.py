@@ -25,4 +25,5 @@ def formulas_of(problem: Problem, coordinates: Coordinates, judge: Judge) -> For
     def passes(x: Matrix) -> Mask:
         return free.passes(coordinates.points(x))
 
-    return Formulas(values, passes, free.is_free, free.is_screened)
+    is_equality = free.is_free & (np.arange(len(free.is_free)) > inequalities)
+    return Formulas(values, passes, free.is_free, free.is_screened, is_equality, judge.tolerance)

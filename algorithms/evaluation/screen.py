@@ -10,6 +10,7 @@ from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.free_formulas import FreeFormulas
 
+SURVEY = 1000
 _LARGEST = 1e300
 
 
@@ -39,6 +40,11 @@ class Screen:
     def stops(self, points: Matrix) -> Mask:
         """Which points it would stop. They are not counted."""
         return self._formulas.breaches(points).sum(axis=1) != 0
+
+    def survey(self) -> None:
+        """Try points all over the box."""
+        shares = np.random.default_rng(0).random((SURVEY, self._problem.dimension))
+        self.violations(self._problem.box.at_shares(shares))
 
     def stand_ins(self, x: Matrix, violations: Vector, tolerance: float) -> Population:
         """Values that are worse than any call's in every column, and that rise with violation."""

@@ -14,6 +14,8 @@ from feasilab.problems.errors import InputError
 # Free answers spend no budget, so they spend a credit, to which each call adds. A batch costs at
 # least LEAST_COST, since a method's own time goes by batches. All three are our own choice.
 CREDIT, CREDIT_FOR_A_CALL, LEAST_COST = 100_000, 2_000, 10
+REDRAWS = 50
+"""How often a point of a random sample is drawn again, if it would be screened."""
 
 Pay = Callable[[Indices], Population]
 """Evaluates these rows of a batch by the model."""
@@ -38,6 +40,18 @@ class Sparing:
         """Which points it would answer itself."""
         is_known = np.array([key in self._known for key in keys_of(points)], bool)
         return is_known | self.screen.stops(points) if self.screen else is_known
+
+    def redraw(
+        self, x: Matrix, draw: Callable[[int], Matrix], points_of: Callable[[Matrix], Matrix]
+    ) -> None:
+        """Replace the rows of a sample that would be screened, for as long as that is quick."""
+        rows = np.arange(len(x))
+        for _ in range(REDRAWS):
+            if not (self.screen and len(rows)):
+                return
+            if len(rows := rows[self.screen.violations(points_of(x[rows])) > 0]):
+                self._spend(LEAST_COST, 0, 0)
+                x[rows] = draw(len(rows))
 
     def evaluate(self, x: Matrix, points: Matrix, pay: Pay, remembers: bool = True) -> Population:
         """The values at the problem's `points`, which the method knows as `x`."""

@@ -23,6 +23,8 @@ class Formulas:
     """Whether the model would be called at each point."""
     is_free: Mask
     is_screened: Mask
+    is_free_equality: Mask
+    tolerance: float
 
 
 @dataclass(frozen=True)

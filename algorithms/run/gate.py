@@ -20,6 +20,7 @@ from feasilab.algorithms.interface.knowledge import Formulas, Guides
 from feasilab.algorithms.interface.population import Population, measure
 from feasilab.algorithms.interface.search import RunOver
 from feasilab.algorithms.run.learning import Learning
+from feasilab.algorithms.run.leftovers import keep_best_of_earlier_attempts, keep_best_of_screened
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.run.starts import Starts
@@ -31,10 +32,6 @@ from feasilab.algorithms.trackers.observer import Observer
 from feasilab.algorithms.trackers.scale_check import ScaleCheck
 from feasilab.algorithms.trackers.unit_check import UnitCheck
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
-from feasilab.problems.feasibility_order import best_first
-
-REDRAWS = 50
-"""How often a point of a random sample is drawn again, if it would be screened."""
 
 
 class Gate:
@@ -141,25 +138,22 @@ class Gate:
         return g.shape[1], h.shape[1]
 
     def evaluate_starts(self) -> None:
-        """Take in any past evaluations. Then evaluate the user's starts, exactly as they were
-        given, but for a model's rounding."""
+        """Take in any past evaluations, and evaluate the user's starts."""
         learning, found = self._learning, []
         if learning and self._sparing:
             learning.hand_over(self._sparing, self.tracker, self.coordinates.points)
             self._end_if_over()
-            found.append(learning.leading)
-            found += [self.evaluate_given(each) for each in learning.to_check(self.tracker)]
+            found = [self.evaluate_given(each) for each in learning.to_check(self.tracker)]
         if len(points := self._start_points[: self.budget]):
             found.append(self.evaluate_given(points))
-        if found := [each for each in found if len(each)]:
-            starts = reduce(Population.join, found)
-            if learning:
-                starts = starts.take(best_first(starts.violation, starts.objective))
-                self.space = replace(self.space, starts=len(starts))
-            self._starts = Starts(starts, self.space)
+        if learning:
+            found = [learning.leading_with(found)]
+            self.space = replace(self.space, starts=len(found[0]))
+        if found and len(found[0]):
+            self._starts = Starts(found[0], self.space)
 
     def evaluate_given(self, points: Matrix) -> Population:
-        """`evaluate`, for points in the problem's own units, which lie in its box."""
+        """`evaluate`, for points in the problem's own units. A model may round them."""
         if self.tracker.evaluations >= self.tracker.last_evaluation:
             raise RunOver
         x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
@@ -179,14 +173,13 @@ class Gate:
         return self._learning.past.guides() if self._learning else None
 
     def redraw_screened(self, x: Matrix, draw: Callable[[int], Matrix]) -> None:
-        """Replace the rows of a sample that would be screened, for as long as that is quick."""
-        rows, screen = np.arange(len(x)), self._sparing and self._sparing.screen
-        for _ in range(REDRAWS):
-            if not screen or not len(rows):
-                return
-            inside = self.space.confine(x[rows, : self.space.dimension])
-            if len(rows := rows[screen.violations(self.coordinates.points(inside)) > 0]):
-                x[rows] = draw(len(rows))
+        """Replace the rows of a sample that would be screened."""
+
+        def points_of(rows: Matrix) -> Matrix:
+            return self.coordinates.points(self.space.confine(rows[:, : self.space.dimension]))
+
+        if self._sparing:
+            self._sparing.redraw(x, draw, points_of)
 
     def place_starts(self, x: Matrix) -> None:
         """Put starts in the first rows of `x`. If those rows are evaluated next, that is free."""
@@ -232,15 +225,12 @@ class Gate:
         self.line.finish(self.tracker.evaluations, self.tracker.probes.item())
         warnings = [each for observer in self._observers for each in observer.warnings()]
         warnings += [*self._warnings, *self.line.warnings]
-        warnings += self._keep_best_of_earlier_attempts()
-        warnings += self._keep_best_of_screened(note)
+        warnings += keep_best_of_earlier_attempts(self.line, self._judge, self.tracker)
+        if self._sparing:
+            warnings += keep_best_of_screened(self._sparing, self.tracker, self.tolerance)
         self.tracker.finish()
         result = result_of(self._plan.problem, self.tracker, note, warnings, stopped_by)
-        if self._learning:
-            is_from_past = self.tracker.best_evaluation() is self._learning.best
-            count = len(self._learning.past.points)
-            result = replace(result, past_evaluations=count, is_from_past=is_from_past)
-        return result
+        return self._learning.noted_in(result, self.tracker) if self._learning else result
 
     def close(self) -> None:
         self.line.close()
@@ -306,32 +296,6 @@ class Gate:
             x = rng.uniform(space.lower, space.upper, (1, space.dimension))
             (batch,) = self.line.evaluate(points := self.coordinates.points(x))
             self._receive(x, points, batch)
-
-    def _keep_best_of_screened(self, note: str | None) -> list[str]:
-        """A run that knows no other point ends with the one that came nearest to passing."""
-        if not (self._sparing and (screen := self._sparing.screen)):
-            return []
-        has_no_point = not self.tracker.evaluations and self.tracker.best_violation == np.inf
-        if has_no_point and (nearest := screen.nearest(self.tolerance)):
-            self.tracker.add_uncounted(*nearest)
-            return [f"{screen.cause()}."]
-        return [f"{note}."] if self._sparing.is_blocked else []
-
-    def _keep_best_of_earlier_attempts(self) -> list[str]:
-        """If an earlier attempt evaluated other points than this one, its best counts too."""
-        replay = self.line.replay
-        if replay is None or (diverged_at := replay.diverged_at()) is None:
-            return []
-        if unused := replay.unused():
-            points = np.array([each.x for each in unused])
-            batch = self.line.batch_of([each.evaluation for each in unused])
-            population, _ = self._judge.population(points, points, batch)
-            self.tracker.add_uncounted(points, batch, population)
-        return [
-            f"from evaluation {diverged_at:,} this attempt asked for other points than an earlier "
-            "one, as may happen on another processor or under another release. The journal holds "
-            "the points of both, and the result is the best of them all."
-        ]
 
 
 def _with_columns(points: Population, counts: tuple[int, int]) -> Population:

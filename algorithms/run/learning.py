@@ -1,16 +1,19 @@
 """What a run takes from past evaluations: known points, a best point, and points to begin from."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from feasilab.algorithms.evaluation.past import JudgedPast
 from feasilab.algorithms.evaluation.sparing import Sparing
 from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.run.result import Result
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.problems.arrays import Matrix
 from feasilab.problems.evaluators.base import Evaluation
-from feasilab.problems.feasibility_order import is_better
+from feasilab.problems.feasibility_order import best_first, is_better
 
 MOST_CHECKS = 10
 """Of rows that only guide. If so many were misread, the rest are no better. Our own choice."""
@@ -20,8 +23,8 @@ class Learning:
     def __init__(self, past: JudgedPast) -> None:
         self.past = past
         self._leading = past.leading()
-        self.leading: Population = past.population.take(self._leading)
-        self.best: Evaluation | None = None
+        self._leaders = past.population.take(self._leading)
+        self._best: Evaluation | None = None
         """The best trusted row, once the tracker has it."""
 
     def hand_over(
@@ -31,11 +34,11 @@ class Learning:
         past, known = self.past, np.flatnonzero(self.past.is_known)
         sparing.remember(past.points[known], past.population.take(known))
         # The way through a logarithm and back may change a point's last bit.
-        sparing.remember(points_of(self.leading.x), self.leading)
+        sparing.remember(points_of(self._leaders.x), self._leaders)
         if len(best := self._leading[:1]):
             batch = past.batch(best[0])
             tracker.add_uncounted(past.points[best], batch, past.population.take(best))
-            self.best = tracker.best_evaluation()
+            self._best = tracker.best_evaluation()
 
     def to_check(self, tracker: BestTracker) -> Iterator[Matrix]:
         """One at a time, the points that only guide and claim to beat the best so far."""
@@ -44,3 +47,12 @@ class Learning:
             claim = past.population.violation[row], past.population.objective[row]
             if is_better(*claim, tracker.best_violation, tracker.best_f):
                 yield past.points[[row]]
+
+    def leading_with(self, evaluated: list[Population]) -> Population:
+        """The points to begin from, best first: the best past ones, and those just `evaluated`."""
+        starts = reduce(Population.join, evaluated, self._leaders)
+        return starts.take(best_first(starts.violation, starts.objective))
+
+    def noted_in(self, result: Result, tracker: BestTracker) -> Result:
+        is_from_past = tracker.best_evaluation() is self._best
+        return replace(result, past_evaluations=len(self.past.points), is_from_past=is_from_past)

@@ -15,6 +15,7 @@ from feasilab.service.cli.options import open_lab, say
 from feasilab.service.cli.output import Format, FormatOption, print_table
 from feasilab.service.cli.show import print_pairs, print_point
 from feasilab.service.studies.request import StudyOptions
+from feasilab.service.words import listing
 
 
 def evaluate(
@@ -44,13 +45,19 @@ def evaluate(
         )
     if format == Format.table:
         state = "failed" if found["failure"] else "feasible" if found["feasible"] else "infeasible"
-        print(f"{found['problem']}: {state}, in {found['seconds']:.2g} s")
+        cost = "with no call" if found["screened_by"] else f"in {found['seconds']:.2g} s"
+        print(f"{found['problem']}: {state}, {cost}")
         print_pairs("Result", {name: found[name] for name in ("f", "violation")})
         print_point(found, "Point")
     elif format == Format.json:
         print(json.dumps([found], indent=2))
     else:
         print_table([found], format)
+    if broken := [f'"{name}"' for name in found["screened_by"]]:
+        say(
+            f"\nThe model was not called, since the point breaks {listing(broken)}. To call it "
+            'there, write that constraint as { rule = "...", screen = false }.'
+        )
     if found["failure"]:
         say(f"\nerror: {found['failure']}.\n{found['transcript'] or ''}".rstrip())
         raise typer.Exit(1)

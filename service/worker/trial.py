@@ -5,11 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.methods.method import RunSettings
 from feasilab.problems import Problem
+from feasilab.problems.arrays import Vector
 from feasilab.problems.commands.folders import transcript
 from feasilab.problems.errors import InputError, unknown
+from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.variables.starts import read_point
 from feasilab.service.studies.study_file import read_study_file
 from feasilab.service.worker.result_rows import described, finite
@@ -28,12 +32,14 @@ def trial(
     x = _point(problem, values)
     if rounding := problem.evaluator.rounding:
         (x,) = rounding(x[None])
+    judge, formulas = Judge(problem, tolerance), problem._free_formulas
+    if formulas and not formulas.passes(x[None])[0]:
+        return _screened(problem, formulas, x)
     folder = home / "evaluate"
     problem.evaluator.work_in(folder)
     began = time.perf_counter()
     (point,) = problem.evaluator.each(x[None])
     seconds = time.perf_counter() - began
-    judge = Judge(problem, tolerance)
     violation = judge.violation(x, point)
     found = described(problem, judge, x, point, may_pay=False)
     if point.folder:
@@ -48,6 +54,21 @@ def trial(
         "folder": point.folder,
         "failure": point.failure,
         "transcript": transcript(Path(point.folder)) if point.folder and point.failure else None,
+        "screened_by": [],
+    }
+
+
+def _screened(problem: Problem, formulas: FreeFormulas, x: Vector) -> dict[str, Any]:
+    """What the formulas alone tell of a point at which the model is not called."""
+    (breaches,) = formulas.breaches(x[None])
+    names = np.array(problem.constraint_names)[formulas.is_screened[1:]]
+    return problem.describe(x, outputs=dict.fromkeys(problem.evaluator.outputs, np.nan)) | {
+        "problem": problem.name,
+        "feasible": False,
+        "violation": finite(breaches.sum()),
+        "seconds": 0.0,
+        **dict.fromkeys(("folder", "failure", "transcript")),
+        "screened_by": names[breaches > 0].tolist(),
     }
 
 

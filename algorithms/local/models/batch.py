@@ -5,10 +5,12 @@ import numpy as np
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.history import History
-from feasilab.algorithms.local.screening import admitted
-from feasilab.problems.arrays import Mask, Matrix
+from feasilab.algorithms.local.screening import admitted, misses, on_equalities
+from feasilab.problems.arrays import Mask, Matrix, Vector
 
 LEAST_MOVE = 1e-9
+TOSSES, WIDEST_TOSS = 40, 1.5
+"""So many settable points about a proposal are compared, within so many least moves of it."""
 CANDIDATES, IF_NONE_WILL_DO = 10, 10_000
 MOST_TRIED, MOST_PROJECTED = 1000, 5
 MOST_REPELLING = 1000
@@ -72,11 +74,30 @@ class Batch:
     def add(self, x: Matrix) -> bool:
         """Choose the first of these points that is new and can be tried, and say if one was."""
         for each in x if self.lacks else ():
-            point = self.settled(admitted(self.history.space, self.formulas, each[None]))
+            point = self._fit_to_try(each)
             if self.passes(point)[0] and not self.knows(point)[0]:
                 self.planned = np.concatenate((self.planned, point))
                 return True
         return False
+
+    def near(self, x: Matrix) -> Matrix:
+        """Points about the one row of x that can be set, nearest first. They pass, if any does."""
+        space = self.history.space
+        is_inside = (space.lower < x[0]) & (x[0] < space.upper)
+        sizes = np.where(space.steps > 0, 0, self.history.resolution * space.width * is_inside)
+        tosses = self.rng.standard_normal((TOSSES, len(sizes))) * sizes
+        near = self.settled(x + tosses * np.linspace(0, WIDEST_TOSS, TOSSES)[:, None])
+        near = near[np.sort(np.unique(near, axis=0, return_index=True)[1])]
+        return near[passes] if (passes := self.passes(near)).any() else near
+
+    def _fit_to_try(self, x: Vector) -> Matrix:
+        """A row near x that can be set, and that meets the free constraints as well as it can."""
+        if not (formulas := self.formulas):
+            return self.settled(x[None])
+        space = self.history.space
+        row = admitted(space, formulas, on_equalities(space, formulas, x)[None])
+        near = self.near(row) if self.history.resolution else self.settled(row)
+        return near[misses(formulas, near).argmin(0, keepdims=True)]
 
     def add_spread(self) -> bool:
         """Choose a random point far from all others (best candidate sampling; Mitchell 1991)."""

@@ -8,6 +8,7 @@ from feasilab.algorithms.interface.knowledge import Formulas
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.local.differences import outputs
 from feasilab.algorithms.local.models.coordinates import Coordinates
+from feasilab.algorithms.local.models.exact_outputs import ExactOutputs
 from feasilab.algorithms.local.models.radial_basis import curvature, fit, predict, warp
 from feasilab.algorithms.local.models.subproblem import minimise
 from feasilab.algorithms.local.quadratic_program import solve_program
@@ -28,8 +29,10 @@ GAP_SIZE, NEAR = 0.5, 2.0
 BLIND = 20.0
 """The models are blind in a direction where `Region.gaps` finds a gap of this width."""
 ROUNDINGS, OTHER_TEXTS = 4, 8
-CORRECTIONS, DIFFERENCE = 12, 1e-7
-"""For free formulas: how often they are expanded anew, and the step for their slopes."""
+CORRECTIONS = 12
+"""How often the free formulas are expanded anew, at most, in one search of the models."""
+UNDEFINED = 1e3
+"""A row's value where its formula has none."""
 
 
 class Memory(Protocol):
@@ -70,6 +73,9 @@ class Region:
         self._steps, self._axes = coordinates.steps / radii, shape * radii
         self._inverse = np.linalg.inv(self._axes)
         self._origin = coordinates.of(centre.x)[0]
+        self._exact: ExactOutputs | None = None
+        if search.formulas:
+            self._exact = ExactOutputs(search.formulas, coordinates, centre, self._axes)
 
         seen, n = search.seen, coordinates.count
         z = self.moves_to(seen.x)
@@ -90,12 +96,15 @@ class Region:
     def _fit(self, points: Population, distances: Vector) -> None:
         n, g, h = self._coordinates.count, points.g.shape[1], points.h.shape[1]
         y = self._outputs(points)
-        formulas = self._search.formulas
-        self._models = models = fit(self._z, y, formulas.is_free if formulas else None)
+        exact = self._exact
+        self._models = models = fit(self._z, y, exact.is_free if exact else None)
         near = warp(y[: n + 2], models.bends)
         secants = np.abs(near[1:] - near[0]) / distances[1 : n + 2, None]
         units = np.linalg.norm(models.at(np.zeros(n))[1], axis=1)
         units += 0.1 * secants.sum(axis=0) / max(len(secants), 1)
+        if exact:  # the points may all lie on a formula's limit, and show no slope across it
+            slopes = np.linalg.norm(exact.with_slopes(np.zeros(n))[1], axis=1)
+            units = np.maximum(units, slopes * exact.is_free)
         units = np.where(units > 1e-9 * np.abs(near[0]) + 1e-100, units, np.abs(near[0]) + 1e-100)
         self._sources = np.concatenate((np.arange(1 + g + h), np.arange(1 + g, 1 + g + h)))
         signs = np.where(np.arange(len(self._sources)) > g + h, -1.0, 1.0)
@@ -106,7 +115,7 @@ class Region:
         self.widest_margins = np.concatenate((np.full(g, 1e6), self._edges[1 + g :]))
         self._rows = models.coefficients[self._sources] * self._factors[:, None]
         self._rows[:, -1] -= self._edges
-        self.is_exact = formulas.is_free[self._sources] if formulas else signs == 0
+        self.is_exact = exact.is_free[self._sources] if exact else signs == 0
         """The rows that are free formulas."""
 
     def _cut(self, z: Matrix, is_sound: Mask, fewest_failures: int) -> Matrix:
@@ -142,39 +151,27 @@ class Region:
 
     def predicted(self, z: Vector) -> Vector:
         rows = self._models.at(z)[0][self._sources] * self._factors - self._edges
-        return np.where(self.is_exact, self._exact(z[None])[0], rows) if self._has_exact else rows
+        return (
+            np.where(self.is_exact, self._as_rows(self._exact.at(z)), rows) if self._exact else rows
+        )
 
     def doubts(self, z: Matrix) -> Matrix:
         """For each move, the error to expect of each row. NaN if the points cannot tell."""
         errors = self._models.doubts(z)[:, self._sources] / self.units
         return np.where(self.is_exact, 0, errors)
 
-    @property
-    def _has_exact(self) -> bool:
-        return self._search.formulas is not None
+    def _as_rows(self, exact: Vector) -> Vector:
+        rows = exact[self._sources] * self._factors - self._edges
+        return np.nan_to_num(rows, nan=UNDEFINED, posinf=UNDEFINED, neginf=-UNDEFINED)
 
-    def _exact(self, z: Matrix) -> Matrix:
-        """The rows by the free formulas. Where one has no value, it counts as far from met."""
-        assert self._search.formulas
-        y = self._search.formulas.values(
-            self._coordinates.relaxed(self._centre.x[0], z @ self._axes)
-        )
-        y[:, 0] -= self._centre.objective[0]
-        rows = y[:, self._sources] * self._factors - self._edges
-        return np.where(np.isfinite(rows), rows, np.where(rows < 0, -1e3, 1e3))
-
-    def _expanded_at(self, z: Vector) -> Matrix:
+    def _expanded_at(self, exact: ExactOutputs, z: Vector) -> Matrix:
         """The rows, with each free formula given its exact value and slopes at z."""
-        n, reach = len(z), self._models.reach
-        inward = np.where(self._origin + z @ self._axes > 0.5, -DIFFERENCE, DIFFERENCE)
-        moves = np.diag(inward) @ self._inverse
-        exact = self._exact(np.concatenate(([z], z + moves)))
-        slopes = ((exact[1:] - exact[0]).T / inward) @ self._axes.T
+        (values, slopes), reach = exact.with_slopes(z), self._models.reach
         own, own_slopes = predict(self._models.points, reach, self._rows, z)
-        tilt = np.where(np.abs(slopes) < 1e6, slopes - own_slopes, 0)
+        tilt = slopes[self._sources] * self._factors[:, None] - own_slopes
         rows = self._rows.copy()
-        rows[self.is_exact, -1 - n : -1] += tilt[self.is_exact] * reach
-        rows[self.is_exact, -1] += (exact[0] - own - tilt @ z)[self.is_exact]
+        rows[self.is_exact, -1 - len(z) : -1] += tilt[self.is_exact] * reach
+        rows[self.is_exact, -1] += (self._as_rows(values) - own - tilt @ z)[self.is_exact]
         return rows
 
     def observed(self, points: Population) -> Matrix:
@@ -226,13 +223,15 @@ class Region:
     ) -> tuple[Vector, Vector]:
         sizes = np.maximum(size, self._steps)
         lower, upper = np.where(held, start, -sizes), np.where(held, start, sizes)
-        if not self._has_exact:
+        if not self._exact:
             return self._minimise(self._rows, margins, lower, upper, start)
         # The models lend the formulas only a curvature. Moves that do not shorten are limited.
         z, limit, last = start, np.inf, np.inf
         for _ in range(CORRECTIONS):
             near = np.maximum(lower, z - limit), np.minimum(upper, z + limit)
-            found, multipliers = self._minimise(self._expanded_at(z), margins, *near, z)
+            found, multipliers = self._minimise(
+                self._expanded_at(self._exact, z), margins, *near, z
+            )
             z, move = found, np.abs(found - z).max()
             if move < 1e-6:
                 break

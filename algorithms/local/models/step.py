@@ -15,8 +15,6 @@ MARGIN = 0.8
 """Times the error that each constraint's model is expected to make."""
 MARGINS_SHARE = 0.3
 """The share of the gain on the best feasible point that the margins may cost."""
-TOSSES, WIDEST_TOSS = 40, 1.5
-"""So many settable points about a step are compared, within so many least moves of it."""
 PRICE_OF_A_BREACH = 10
 
 
@@ -55,16 +53,7 @@ class Step:
 
     def _rounded(self, x: Matrix, margins: Vector) -> Matrix:
         """Of the points near x that can be set, the best by the models."""
-        region, batch, space = self.region, self._batch, self._batch.history.space
-        is_inside = (space.lower < x[0]) & (x[0] < space.upper) & (space.steps == 0)
-        sizes = batch.history.resolution * space.width * is_inside
-        tosses = (
-            batch.rng.standard_normal((TOSSES, len(sizes)))
-            * np.linspace(0, WIDEST_TOSS, TOSSES)[:, None]
-        )
-        near = np.unique(batch.settled(x + tosses * sizes), axis=0)
-        if (passes := batch.passes(near)).any():
-            near = near[passes]
+        region, near = self.region, self._batch.near(x)
         rows = np.array([region.predicted(z) for z in region.moves_to(near)])
         rows[:, 1:] += margins
         scores = region.merit(rows) + PRICE_OF_A_BREACH * np.maximum(rows[:, 1:] - margins, 0).sum(
