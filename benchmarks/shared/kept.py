@@ -4,6 +4,7 @@ import ast
 import hashlib
 import json
 from functools import cache
+from importlib import metadata
 
 import scipy
 
@@ -13,12 +14,17 @@ from benchmarks.shared.size import IS_TINY
 FOLDER = ROOT / "build" / "kept"
 RIVALS = ("cobyqa", "cobyla")
 RIVALS_CODE = ("engines/rivals/base.py", "engines/rivals/trust_regions.py")
-OUR_CODE = ("engines/memetic/*.py", "engines/s[qu]*.py", "local/**/*.py", "presets/auto.py")
+OUR_CODE = (
+    *("engines/memetic/*.py", "engines/s[qu]*.py", "local/**/*.py", "presets/auto.py"),
+    *("run/proposals.py", "run/learning.py", "evaluation/past.py", "evaluation/sparing.py"),
+)
 
 
 @cache
 def version(method):
     """A digest of the method's own code, without its comments, docstrings and layout."""
+    if method.startswith("optuna"):
+        return f"optuna-{metadata.version('optuna')}"
     digest = hashlib.sha256(scipy.__version__.encode())
     for pattern in RIVALS_CODE if method in RIVALS else OUR_CODE:
         if not (files := sorted((ROOT / "algorithms").glob(pattern))):
@@ -38,9 +44,17 @@ def _is_prose(node):
     return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
 
 
+def _file(method, key):
+    return FOLDER / version(method) / ("_".join(map(str, (method, *key))) + ".json")
+
+
+def is_kept(method, key):
+    return not IS_TINY and _file(method, key).exists()
+
+
 def kept(method, key, make):
     """What `make()` gave for this method and key. Delete build/kept if a problem has changed."""
-    file = FOLDER / version(method) / ("_".join(map(str, (method, *key))) + ".json")
+    file = _file(method, key)
     if IS_TINY:  # which must execute the code, and must not pass for a full run later
         return make()
     if not file.exists():

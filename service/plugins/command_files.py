@@ -38,11 +38,17 @@ def what_it_runs(table: dict[str, Any]) -> str:
 
 
 def command_problem(document: Document, name: str) -> "Problem":
+    check_name_is_free(name)
+    return model_problem(
+        name, document.data["problem"][name], Path(document.file).absolute().parent
+    )
+
+
+def model_problem(name: str, table: dict[str, Any], base: Path) -> "Problem":
+    """Paths in the table are relative to `base`."""
     from feasilab.problems.commands.table import from_table
     from feasilab.problems.models import function_table
 
-    check_name_is_free(name)
-    table, base = document.data["problem"][name], Path(document.file).absolute().parent
     if "function" in table:
         return function_table.from_table(name, table, base, _load_function)
     return from_table(name, table, base)
