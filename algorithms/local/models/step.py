@@ -11,7 +11,7 @@ APART = 0.02
 """Points this share of the radius apart show rounding more than a slope, so one is left out."""
 FEWEST_FAILURES = 2
 """A single failure may be an accident, so it takes these to mark where the model fails."""
-MARGIN = 0.8
+MARGIN = 1.0
 """Times the error that each constraint's model is expected to make."""
 MARGINS_SHARE = 0.3
 """The share of the gain on the best feasible point that the margins may cost."""
