@@ -300,13 +300,16 @@ class Problem:
         terms = self.terms(inputs[0]) if self.terms else {}
         found = zip(self.evaluator.outputs, inputs[0, self.dimension :], strict=True)
         printed = {name: _finite_or_none(value) for name, value in found}
+        constraints = self._describe_constraints(g[0], h[0])
+        if (free := self._free_formulas) and not free.passes(points)[0]:
+            constraints = [e | {"screened": True} if e["value"] is None else e for e in constraints]
         return {
             "variables": self.box.named(points[0]),
             **({"outputs": printed} if printed else {}),
             "terms": {name: _finite_or_none(value) for name, value in terms.items()},
             "f": _finite_or_none(f.item()),
             "objective": _finite_or_none(objective.item()),
-            "constraints": self._describe_constraints(g[0], h[0]),
+            "constraints": constraints,
         }
 
     def _describe_constraints(self, g: Vector, h: Vector) -> list[dict[str, Any]]:

@@ -30,7 +30,7 @@ def moment(seconds: float) -> str:
 
 def uncharged(probes: int | None) -> str:
     """What follows a count of evaluations, if the method also probes the constraints."""
-    return f" + {counted(probes, 'uncharged call')}" if probes else ""
+    return f" + {probes:,} uncharged" if probes else ""
 
 
 def best_so_far(f: float | None, violation: float | None) -> str | None:
@@ -43,7 +43,7 @@ def verdict(constraint: Mapping[str, Any]) -> str:
     """Whether a constraint of a described point holds."""
     slack, tolerance = constraint["slack"], constraint.get("tolerance")
     if slack is None:
-        return "not finite"
+        return "not called" if constraint.get("screened") else "not finite"
     if slack >= 0:
         return "yes"
     if constraint["weight"]:

@@ -12,6 +12,7 @@ from feasilab.algorithms.campaigns.standing import Standing
 from feasilab.algorithms.campaigns.telling import Receipt, Telling
 from feasilab.algorithms.campaigns.trials import Trial, in_words, named, point_key
 from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.screen import screen_of
 from feasilab.algorithms.methods.method import whole
 from feasilab.algorithms.run.proposals import Proposer
 from feasilab.algorithms.run.result import Result
@@ -21,6 +22,7 @@ from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.problems.past.cells import Cells
 from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.problems.past.headings import numbered
+from feasilab.problems.variables.settable import Habit, Settable, free_columns, habit_of
 
 MOST_AT_ONCE = 1000
 
@@ -174,7 +176,8 @@ class Campaign:
 
     def _proposals(self, count: int, chosen: Matrix) -> Matrix:
         box, past = self.problem.box, self.evidence.past(self.prior)
-        proposer = Proposer(self.problem, self._seed, self._tolerance, self._by_hand)
+        by_hand = Settable(box, self._habits()) if self._by_hand else None
+        proposer = Proposer(self.problem, self._seed, self._tolerance, by_hand)
         left = self.left - len(chosen)
 
         def propose(under_way: list[Trial]) -> Matrix:
@@ -192,9 +195,25 @@ class Campaign:
             points = propose([*self.pending, *(t for t in others if t.number not in usable)])
         return points
 
+    def _habits(self) -> dict[int, Habit]:
+        """A person who rounds the proposals would else be given one trial over and over."""
+        box, habits = self.problem.box, {}
+        spent = sorted((t for t in self.trials.values() if t.is_spent), key=lambda t: t.turn or 0)
+        asked = points_of(box, (trial.proposed or {} for trial in spent))
+        used = points_of(box, (trial.settings for trial in spent))
+        for j in free_columns(box):
+            pairs = np.column_stack((asked[:, j], used[:, j]))
+            pairs = pairs[np.isfinite(pairs).all(axis=1)]
+            if habit := habit_of(box, j, pairs.tolist()):
+                habits[j] = habit
+        return habits
+
     def _shortage(self, found: int) -> str:
         free = self.problem._free_formulas
         screened = free is not None and free.is_screened.any()
+        if not (found or self.trials) and (screen := screen_of(self.problem, np.zeros(1, np.intp))):
+            screen.survey()
+            return f"{screen.cause()}."
         return (
             f"{f'only {found}' if found else 'no'} new point{'s' * (found > 1)} can be found. "
             "Every other has been tried or is pending"

@@ -49,7 +49,7 @@ class AsynchronousRun:
         self.gate = Gate(replace(plan, starts=self._starts[:0]), [self._history])
         self._calls, self._watch = self.gate.line.calls, plan.execution.outages
         self._clock = self.gate.line.clock
-        self._proposer = Proposer(problem, plan.seed, plan.tolerance, by_hand=False)
+        self._proposer = Proposer(problem, plan.seed, plan.tolerance)
         self._given: deque[Vector] = deque()
         """Points that go before any proposal: starts, and those that met an outage."""
         self._in_doubt: list[Call] = []

@@ -48,6 +48,8 @@ def _recommendations(connection: Any, study: str, groups: Sequence[StoredGroup])
 
 def next_steps(run: Mapping[str, Any]) -> str:
     """For a finished run with no feasible point, as `single_run.read` gives it."""
+    if run["evaluations"] == 0 and not run["spec"].get("past") and "campaign" not in run:
+        return "The model was never called. Ease the screened constraints, or widen the bounds."
     if run["violation"] is None or run["best_f"] is None:
         return "No point gave finite values. Mend the cause of that, or narrow the bounds."
     broken = [

@@ -54,6 +54,8 @@ def design(journal: Journal) -> list[Table]:
 
 
 def _binding(row: Row) -> str:
+    if row.get("screened"):
+        return "unknown"
     return "broken" if verdict(row) in ("no", "not finite") else "yes" if row["binds"] else "no"
 
 

@@ -7,6 +7,7 @@ from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.models.history import History
 from feasilab.algorithms.local.screening import admitted, misses, on_equalities
 from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.variables.settable import RESOLUTION
 
 LEAST_MOVE = 1e-9
 TOSSES, WIDEST_TOSS = 40, 1.5
@@ -30,7 +31,9 @@ class Batch:
         self._first, self._count = len(pending), count
         self._tried = pending[:0] if history.points is None else history.points.x[history.answers]
         space = history.space
-        self._least = np.maximum(0.5 * history.resolution, LEAST_MOVE) * space.width
+        self.resolution = RESOLUTION if history.least_moves else 0.0
+        """No move that can be set is much finer than this share of a range."""
+        self._least = max(0.5 * self.resolution, LEAST_MOVE) * space.width
         self._least[space.steps > 0] = space.steps[space.steps > 0] / 4
 
     @property
@@ -82,9 +85,11 @@ class Batch:
 
     def near(self, x: Matrix) -> Matrix:
         """Points about the one row of x that can be set, nearest first. They pass, if any does."""
-        space = self.history.space
+        space, least_moves = self.history.space, self.history.least_moves
+        if least_moves is None:
+            return self.settled(x)
         is_inside = (space.lower < x[0]) & (x[0] < space.upper)
-        sizes = np.where(space.steps > 0, 0, self.history.resolution * space.width * is_inside)
+        sizes = np.where(space.steps > 0, 0, least_moves(x[0]) * space.width * is_inside)
         tosses = self.rng.standard_normal((TOSSES, len(sizes))) * sizes
         near = self.settled(x + tosses * np.linspace(0, WIDEST_TOSS, TOSSES)[:, None])
         near = near[np.sort(np.unique(near, axis=0, return_index=True)[1])]
@@ -96,7 +101,7 @@ class Batch:
             return self.settled(x[None])
         space = self.history.space
         row = admitted(space, formulas, on_equalities(space, formulas, x)[None])
-        near = self.near(row) if self.history.resolution else self.settled(row)
+        near = self.near(row)
         return near[misses(formulas, near).argmin(0, keepdims=True)]
 
     def add_spread(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from feasilab.algorithms.interface.knowledge import Formulas
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.interface.space import Space
-from feasilab.problems.arrays import Mask, Matrix
+from feasilab.problems.arrays import Mask, Matrix, Vector
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +21,8 @@ class History:
     formulas: Formulas | None = None
     settle: Callable[[Matrix], Matrix] | None = None
     """Moves points to those that can really be tried, where that takes more than steps."""
-    resolution: float = 0.0
-    """The least move that can be set, as a share of a range."""
+    least_moves: Callable[[Vector], Vector] | None = None
+    """If a person sets the values: the least moves about a point, as shares of the ranges."""
     left: int | None = None
     """How many evaluations remain, with those that are about to be proposed."""
 

@@ -24,7 +24,7 @@ class Ladder:
     def __init__(self, batch: Batch, centre: Population, best: Population) -> None:
         """`best` is the point to beat."""
         self._batch, self._best = batch, best
-        self._least = max(2 * batch.history.resolution, SMALLEST)
+        self._least = max(2 * batch.resolution, SMALLEST)
         free, radius = np.flatnonzero(batch.coordinates.steps == 0), LARGEST
         shape = np.eye(batch.coordinates.count)
         self.main: Step | None = None

@@ -49,7 +49,7 @@ class Step:
         margins = np.minimum(margins + 1e-10 / self.radius, region.widest_margins)
         z = region.solve(margins, start=self.z)[0] if len(margins) else self.z
         x = region.points(z[None])
-        return self._rounded(x, margins) if batch.history.resolution else x
+        return self._rounded(x, margins) if batch.resolution else x
 
     def _rounded(self, x: Matrix, margins: Vector) -> Matrix:
         """Of the points near x that can be set, the best by the models."""

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from feasilab.algorithms import Adviser
 from feasilab.algorithms.local.models.radial_basis import fit
 from feasilab.algorithms.run.proposals import Proposer
 from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.problems.variables.box import make_box
-from feasilab.problems.variables.settable import settable
+from feasilab.problems.variables.settable import Habit, Settable, Step, habit_of
 from support.models import beam, lightest, modelled
 
 
@@ -21,7 +22,10 @@ def past_of(problem, x):
 
 
 def campaign(problem, rounds, count=4, by_hand=True):
-    proposer, rng = Proposer(problem, 1, 1e-4, by_hand), np.random.default_rng(1)
+    proposer, rng = (
+        Proposer(problem, 1, 1e-4, Settable(problem.box) if by_hand else None),
+        np.random.default_rng(1),
+    )
     x = np.empty((0, problem.dimension))
     for _ in range(rounds):
         x = np.concatenate((x, proposer.propose(past_of(problem, x), x[:0], count, rng)))
@@ -30,11 +34,14 @@ def campaign(problem, rounds, count=4, by_hand=True):
 
 def test_the_same_history_gives_the_same_points_whatever_was_asked_before():
     problem, _ = beam()
-    past, used = past_of(problem, campaign(problem, 2)), Proposer(problem, 1, 1e-4, True)
+    past, used = (
+        past_of(problem, campaign(problem, 2)),
+        Proposer(problem, 1, 1e-4, Settable(problem.box)),
+    )
     used.propose(past, past.x[:0], 3, np.random.default_rng(9))
     first, second = (
         each.propose(past, past.x[:0], 4, np.random.default_rng(2))
-        for each in (used, Proposer(problem, 1, 1e-4, True))
+        for each in (used, Proposer(problem, 1, 1e-4, Settable(problem.box)))
     )
     assert first.tolist() == second.tolist()
 
@@ -49,7 +56,7 @@ def test_batches_reach_the_optimum(by_hand, within):
 def test_by_hand_all_points_pass_and_differ_by_what_a_person_can_set():
     problem, _ = beam()
     x = campaign(problem, 12)
-    pending = Proposer(problem, 1, 1e-4, True).propose
+    pending = Proposer(problem, 1, 1e-4, Settable(problem.box)).propose
     for _ in range(3):
         x = np.concatenate(
             (x, pending(past_of(problem, x[:48]), x[48:], 4, np.random.default_rng(1)))
@@ -79,7 +86,10 @@ def test_it_leaves_a_basin_that_it_has_finished():
         return {"y": min((x - 1) ** 2, 3 * (x - 8) ** 2 - 1)}
 
     problem, _ = modelled(two_wells, ["y"], variables={"x": [0, 10]}, minimize="y")
-    proposer, x = Proposer(problem, 1, 1e-4, True), np.array([[0.0], [0.5], [1.0], [1.5], [2.0]])
+    proposer, x = (
+        Proposer(problem, 1, 1e-4, Settable(problem.box)),
+        np.array([[0.0], [0.5], [1.0], [1.5], [2.0]]),
+    )
     for seed in range(25):
         rng = np.random.default_rng(seed)
         x = np.concatenate((x, proposer.propose(past_of(problem, x), x[:0], 1, rng)))
@@ -107,4 +117,34 @@ def test_settable_values_are_round_and_stay_within_the_bounds():
         integer=["n"],
     )
     points = np.array([[14.0949, 4.56789e-5, 0.12345, 1237], [100, 1e-3, 0.30004, 1]])
-    assert settable(box, points).tolist() == [[14.1, 4.56e-5, 0.1234, 1237], [100, 1e-3, 0.3, 1]]
+    assert Settable(box)(points).tolist() == [[14.1, 4.56e-5, 0.1234, 1237], [100, 1e-3, 0.3, 1]]
+
+
+@pytest.mark.parametrize(
+    ("pairs", "habit"),
+    [
+        ([(173.9, 174), (143.7, 144), (147.3, 147)], Habit(Step(1, 0))),
+        ([(173.9, 175), (143.7, 145), (147.3, 145), (150, 190)], Habit(Step(5, 0))),
+        ([(173.4, 173), (43.77, 43.8), (47.32, 47.3), (120.4, 120)], Habit(digits=3)),
+        ([(173.9, 174), (143.7, 144), (147.3, 147), (150.2, 150.2)], None),
+        ([(173.9, 174), (143.7, 144)], None),
+        ([(173.9, 120), (143.7, 180), (147.3, 60)], None),
+    ],
+)
+def test_a_habit_is_the_coarsest_rounding_that_explains_the_changes(pairs, habit):
+    assert habit_of(make_box([(20, 220)]), 0, pairs) == habit
+
+
+def test_a_person_who_rounds_is_not_given_one_trial_over_and_over():
+    problem, _ = beam()
+    adviser, made = Adviser(problem), []
+    for _ in range(8):
+        trials = adviser.ask(4).round(1)
+        made += zip(trials.w, trials.h, strict=True)
+        adviser.tell(trials.assign(mass=trials.w * trials.h, sag=16 / trials.w / trials.h**3))
+    assert len(set(made)) == len(made) and adviser.result().f == 2
+
+
+def test_if_no_trial_can_pass_the_error_names_the_constraint():
+    with pytest.raises(ValueError, match='break "wide"'):
+        Adviser(beam(subject_to={"wide": "w + h >= 9"})[0]).ask()

@@ -86,6 +86,6 @@ def test_the_progress_line_and_status_give_the_calls_before_any_evaluation(
 
     with pytest.raises(Interrupted):
         Executor(Setup(), time.monotonic).execute(claim, send)
-    assert "run 1 at 0 of 100 + 12 uncharged calls" in progress_remark(1, 100, sent[-1].progress)
+    assert "run 1 at 0 of 100 + 12 uncharged" in progress_remark(1, 100, sent[-1].progress)
     lab.database.transact(lambda connection: updates.save(connection, [(claim, sent[-1])]))
-    assert "0% + 12 uncharged calls" in said(lab, "status")
+    assert "0% + 12 uncharged" in said(lab, "status")
