@@ -23,6 +23,9 @@ class Pycma(Engine):
         if self.solver is None or self.solver.stop():
             normal = {"randn": lambda *shape: search.rng.standard_normal(shape)}
             start = search.rng.random(space.dimension)
+            if self.solver is None:  # the first population holds any starts and past evaluations
+                best = population.x[search.order(population)[0]]
+                start = np.divide(best - space.lower, space.width, start, where=space.width > 0)
             self.solver = cma.CMAEvolutionStrategy(start, 0.3, OPTIONS | normal)
         asked = self.solver.ask()
         population = search.evaluate(space.lower + np.array(asked) * space.width)

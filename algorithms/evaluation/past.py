@@ -36,10 +36,14 @@ class JudgedPast:
         x[self.is_inside] = coordinates.rows(self.points[self.is_inside])
         self.population, _ = judge.population(x, self.points, self._batch)
         self.works: Mask = self.population.violation < np.inf
+        # Models have no coordinate for a variable that is now fixed, so its other values mislead.
+        is_elsewhere = (x != coordinates.space.lower)[:, self._width == 0].any(axis=1)
+        self.has_place: Mask = np.isfinite(x).all(axis=1) & ~is_elsewhere
+        """Whether a model can take the row in."""
         self.is_known = self.is_inside & ~past.failed & ~past.only_guides
 
     def guides(self) -> Guides:
-        rows = np.flatnonzero(self.works & np.isfinite(self.population.x).all(axis=1))
+        rows = np.flatnonzero(self.works & self.has_place)
         return Guides(self.population.take(rows), self.is_known[rows])
 
     def best_first(self, among: Mask) -> Indices:

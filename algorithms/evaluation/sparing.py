@@ -14,6 +14,8 @@ from feasilab.problems.errors import InputError
 # Free answers spend no budget, so they spend a credit, to which each call adds. A batch costs at
 # least LEAST_COST, since a method's own time goes by batches. All three are our own choice.
 CREDIT, CREDIT_FOR_A_CALL, LEAST_COST = 100_000, 2_000, 10
+MOST_NUMBERS, KEY_SIZE = 20_000_000, 20
+"""A run remembers its own points up to so many numbers, which only a cheap model ever reaches."""
 REDRAWS = 50
 """How often a point of a random sample is drawn again, if it would be screened."""
 
@@ -27,7 +29,7 @@ class Sparing:
         self.is_blocked = False
         """Whether the run has ended because nearly all its points were screened."""
         self._known = PointStore()
-        self._credit = CREDIT
+        self._credit, self._room = CREDIT, MOST_NUMBERS
         self._screened_lately = self._known_lately = 0
         """The free answers of each kind since the credit was last full."""
 
@@ -62,8 +64,9 @@ class Sparing:
         known, parts = self._known, []
         if new:
             paid = pay(passing[list(new.values())])
-            if remembers:
+            if remembers and self._room > 0:
                 self._add(list(new), paid)
+                self._room -= paid.x.size + paid.g.size + paid.h.size + KEY_SIZE * len(paid)
             else:
                 known = self._with(keys, list(new), paid)
         if keys:

@@ -21,7 +21,7 @@ from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.proposals import Proposer
-from feasilab.algorithms.trackers.history import History
+from feasilab.algorithms.trackers.history import HistoryTracker
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import InputError
 
@@ -44,7 +44,7 @@ def check_method(method: Method) -> None:
 class AsynchronousRun:
     def __init__(self, plan: RunPlan) -> None:
         problem = plan.problem
-        self._plan, self._history = plan, History(problem, plan.past)
+        self._plan, self._history = plan, HistoryTracker(problem, plan.past)
         self._starts = (problem.starts if plan.starts is None else plan.starts)[: plan.budget]
         self.gate = Gate(replace(plan, starts=self._starts[:0]), [self._history])
         self._calls, self._watch = self.gate.line.calls, plan.execution.outages

@@ -39,7 +39,7 @@ class Proposer:
         coordinates, points, is_answer = self._coordinates, None, None
         if len(past):
             judged = JudgedPast(self._problem, past, coordinates, self._judge)
-            rows = np.flatnonzero(np.isfinite(judged.population.x).all(axis=1))
+            rows = np.flatnonzero(judged.has_place)
             points = judged.population.take(rows) if len(rows) else None
             is_answer = (judged.is_inside & ~past.only_guides)[rows]
         pending = coordinates.smooth_rows(np.reshape(pending, (-1, self._problem.dimension)))

@@ -11,7 +11,7 @@ from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.past.evaluations import PastEvaluations
 
 
-class History(Observer):
+class HistoryTracker(Observer):
     def __init__(self, problem: Problem, past: PastEvaluations | None) -> None:
         self.keys: set[bytes] = set()
         """Of the run's own points."""

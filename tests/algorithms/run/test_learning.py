@@ -142,3 +142,17 @@ def test_rows_with_other_constraints_than_the_problem_has_are_refused():
     problem = Problem("line", [(0, 9)], sum, lambda x: [2 - x[0], x[0] - 8])
     with pytest.raises(InputError, match=r"2 inequalities .* have 1"):
         solve(problem, budget=9, prior=[{"x1": 3, "f": 3, "g1": -1}])
+
+
+def test_rows_with_another_value_of_a_variable_that_is_now_fixed_do_not_mislead():
+    past = [row(w, h) for h in (1.5, 1.7, 1.9, 2.1) for w in (3.0, 1.5)]
+    result = solve(beam(variables={"w": [1.5, 1.5], "h": [0.2, 4]})[0], budget=2, prior=past)
+    assert result.f == pytest.approx(1.5 * (8 / 1.5) ** (1 / 3), rel=2e-3)
+
+
+def test_a_run_goes_on_when_its_memory_of_points_is_full(monkeypatch):
+    expected = solve(beam()[0], "de+feasibility", budget=200, prior=[row(2, 2)])
+    monkeypatch.setattr("feasilab.algorithms.evaluation.sparing.MOST_NUMBERS", 100)
+    problem, calls = beam()
+    result = solve(problem, "de+feasibility", budget=200, prior=[row(2, 2)])
+    assert len(calls) == 200 and result.f == expected.f
