@@ -113,7 +113,7 @@ class Line:
         elif with_objective and self._executor:
             stage = IdleSlotsStage(stage, self._executor.slots, self.warn)
         if self._probed is not None:
-            stage = ProbedStage(stage, self._probed, adds=kind == "probe")
+            stage = ProbedStage(stage, self._probed)
         if journal:
             has_outputs = self._model.traits.has_outputs
             stage = JournalStage(stage, journal, kind, self._dimension, self.clock, has_outputs)

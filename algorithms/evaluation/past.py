@@ -40,7 +40,7 @@ class JudgedPast:
         is_elsewhere = (x != coordinates.space.lower)[:, self._width == 0].any(axis=1)
         self.has_place: Mask = np.isfinite(x).all(axis=1) & ~is_elsewhere
         """Whether a model can take the row in."""
-        self.is_known = self.is_inside & ~past.failed & ~past.only_guides
+        self.is_known = self.is_inside & self.works & ~past.only_guides
 
     def guides(self) -> Guides:
         rows = np.flatnonzero(self.works & self.has_place)

@@ -1,4 +1,4 @@
-"""The stage that keeps what a probe of a model with outputs gave, since that was a whole call."""
+"""The stage that lets probes and evaluations share calls: with outputs, a probe is a whole call."""
 
 from collections.abc import Iterator
 
@@ -11,9 +11,9 @@ from feasilab.problems.evaluators.base import Evaluation
 class ProbedStage:
     """It stands behind the journal, so a probed point is still charged and written down."""
 
-    def __init__(self, next_stage: Stage, probed: dict[bytes, Evaluation], adds: bool) -> None:
-        """The lines of probes and of evaluations share `probed`, to which the first `adds`."""
-        self._next, self._probed, self._adds = next_stage, probed, adds
+    def __init__(self, next_stage: Stage, probed: dict[bytes, Evaluation]) -> None:
+        """The lines of probes and of evaluations share `probed`."""
+        self._next, self._probed = next_stage, probed
 
     def evaluate(self, points: Matrix) -> Iterator[Answer]:
         keys, probed = keys_of(points), self._probed
@@ -23,8 +23,7 @@ class ProbedStage:
         for answer in self._next.evaluate(points[new]):
             rows = [new[each] for each in answer.rows]
             for row, evaluation in zip(rows, answer.evaluations, strict=True):
-                if self._adds:
-                    add_probe(probed, points[row], evaluation)
+                add_probe(probed, points[row], evaluation)
             yield answer._replace(rows=rows)
 
 

@@ -29,6 +29,8 @@ class Sparing:
         self.is_blocked = False
         """Whether the run has ended because nearly all its points were screened."""
         self._known = PointStore()
+        self._probed: set[bytes] = set()
+        """A probe is never known, as it is not charged. But only its first call earns credit."""
         self._credit, self._room = CREDIT, MOST_NUMBERS
         self._screened_lately = self._known_lately = 0
         """The free answers of each kind since the credit was last full."""
@@ -55,7 +57,7 @@ class Sparing:
                 self._spend(LEAST_COST, 0, 0)
                 x[rows] = draw(len(rows))
 
-    def evaluate(self, x: Matrix, points: Matrix, pay: Pay, remembers: bool = True) -> Population:
+    def evaluate(self, x: Matrix, points: Matrix, pay: Pay, is_probe: bool = False) -> Population:
         """The values at the problem's `points`, which the method knows as `x`."""
         breaches = self.screen.violations(points) if self.screen else np.zeros(len(points))
         passing, stopped = np.flatnonzero(breaches == 0), np.flatnonzero(breaches)
@@ -64,7 +66,7 @@ class Sparing:
         known, parts = self._known, []
         if new:
             paid = pay(passing[list(new.values())])
-            if remembers and self._room > 0:
+            if not is_probe and self._room > 0:
                 self._add(list(new), paid)
                 self._room -= paid.x.size + paid.g.size + paid.h.size + KEY_SIZE * len(paid)
             else:
@@ -73,7 +75,9 @@ class Sparing:
             parts.append(known.take(keys))
         if self.screen and (len(stopped) or not keys):
             parts.append(self.screen.stand_ins(x[stopped], breaches[stopped], self._tolerance))
-        self._spend(len(stopped), len(keys) - len(new), len(new))
+        calls = sum(key not in self._probed for key in new) if is_probe else len(new)
+        self._probed.update(new if is_probe else ())
+        self._spend(len(stopped), len(keys) - calls, calls)
         if not parts:
             return pay(passing)
         found = parts[0].join(parts[1]) if len(parts) > 1 else parts[0]

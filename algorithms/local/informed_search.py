@@ -5,9 +5,12 @@ import numpy as np
 from feasilab.algorithms.interface.knowledge import SCREENED, Formulas
 from feasilab.algorithms.interface.point_store import keys_of
 from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.search import RunOver
 from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.screening import admitted
 from feasilab.problems.arrays import Mask, Matrix
+
+MOST_PROJECTED, MOST_IN_VAIN = 20, 20
 
 
 class InformedSearch(CachedSearch):
@@ -19,6 +22,7 @@ class InformedSearch(CachedSearch):
     def __init__(self, memory: CachedSearch) -> None:
         self._plain = self._memory = memory
         self.guides = memory._guides()
+        self._in_vain = self._paid = 0
         self._places: dict[bytes, int] = {}
         if self.guides:
             self._places = {key: row for row, key in enumerate(keys_of(self.guides.points.x))}
@@ -54,7 +58,18 @@ class InformedSearch(CachedSearch):
         ]
 
     def sample(self, count: int) -> Matrix:
-        return admitted(self.space, self.formulas, self.space.snap(self._memory.sample(count)))
+        x = self.space.snap(self._memory.sample(count))
+        x[:MOST_PROJECTED] = admitted(self.space, self.formulas, x[:MOST_PROJECTED])
+        return x
+
+    def explore(self, count: int) -> Population:
+        """It cannot count the points that pass, so it gives up once it keeps finding none."""
+        before, found = self.evaluations, super().explore(count)
+        self._in_vain = self._in_vain + 1 if self.evaluations == before == self._paid else 0
+        self._paid = self.evaluations
+        if self._in_vain >= MOST_IN_VAIN:
+            raise RunOver("no further point was found that is new and passes the screening")
+        return found
 
     def evaluate(self, x: Matrix) -> Population:
         points = self._memory.evaluate(x)

@@ -116,7 +116,7 @@ class Gate:
             g, h = self._probe(points[rows])
             return Population.of(x[rows], np.zeros(len(rows)), g, h, self.tolerance)
 
-        found = self._sparing.evaluate(x, points, pay, remembers=False)
+        found = self._sparing.evaluate(x, points, pay, is_probe=True)
         return found.g, found.h
 
     def _probe(self, points: Matrix) -> tuple[Matrix, Matrix]:

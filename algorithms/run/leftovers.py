@@ -39,5 +39,6 @@ def keep_best_of_screened(sparing: Sparing, tracker: BestTracker, tolerance: flo
         screen.survey()  # proposals avoid the screen, so it has not seen why there were none
     if has_no_point and (nearest := screen.nearest(tolerance)):
         tracker.add_uncounted(*nearest)
-    is_blocked = sparing.is_blocked or (has_no_point and screen.stopped > 0)
+    is_in_vain = not tracker.evaluations and tracker.best_violation > 0
+    is_blocked = sparing.is_blocked or (is_in_vain and screen.stopped > 0)
     return [f"{screen.cause()}."] if is_blocked else []

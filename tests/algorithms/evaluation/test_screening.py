@@ -119,10 +119,11 @@ def test_a_formula_with_no_value_screens_the_point():
     assert min(each["w"] for each in calls) >= 1.5
 
 
-def test_a_search_that_only_repeats_known_points_ends():
+@pytest.mark.parametrize("method", ["de+feasibility", "auto"])
+def test_a_search_that_only_repeats_known_points_ends(method):
     stepped = {"range": [1, 3], "integer": True}
     problem, calls = beam(variables={"w": stepped, "h": stepped})
-    result = solve(problem, "de+feasibility", budget=1000)
+    result = solve(problem, method, budget=1000)
     assert len(calls) == result.evaluations == 8  # of nine points, w = 1 with h = 3 is screened
     assert result.stopped_by == "exhausted" and result.x.tolist() == [1, 2]
 
@@ -136,3 +137,16 @@ def test_trials_of_a_mixture_add_up_as_a_free_equality_says():
         assert (trials.a + trials.b + trials.c).tolist() == pytest.approx([1] * 4)
         adviser.tell(trials.assign(s=-((trials.a - 0.5) ** 2) - (trials.b - 0.3) ** 2))
     assert adviser.result().x == pytest.approx([0.5, 0.3, 0.2], abs=0.01)
+
+
+def test_auto_ends_soon_after_the_few_points_that_pass():
+    stepped = {"range": [1, 100], "integer": True}
+    problem, calls = beam(variables={"w": stepped, "h": stepped}, subject_to=["w + h <= 4"])
+    result = solve(problem, budget=1000)
+    assert len(calls) == 6 and "passes the screening" in result.note
+
+
+def test_a_probe_after_the_last_batch_repeats_no_call():
+    problem, calls = beam(subject_to=["sag == 2"])
+    result = solve(problem, "koziel", budget=3)
+    assert "reference point" in result.note and len(set(points_of(calls))) == len(calls)

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from support.commands import wait_for
+from support.in_process import said
 
 STUDY = """
 seeds = 1
@@ -98,3 +99,14 @@ def test_init_writes_a_table_that_evaluate_tries(feasilab):
     assert found["constraints"][0]["slack"] == pytest.approx(0.002 - sag, rel=1e-5)
     assert Path(found["folder"], "stdout.txt").exists()
     assert "none of" in feasilab("evaluate", "s.toml", "depth=1", "--trust", code=2).stderr
+
+
+def test_evaluate_makes_no_call_at_a_point_that_is_screened(tmp_path, lab):
+    (file := tmp_path / "s.toml").write_text(
+        f'[problem.p]\ncommand = ["touch", "{tmp_path}/called", "{{{{x}}}}"]\noutputs = ["y"]\nminimize = "y"\n'
+        'variables = { x = [0, 4] }\nsubject_to = { short = "x <= 1", low = "y <= 1" }\n'
+    )
+    text = said(lab, "evaluate", file, "x=3", "--trust")
+    assert 'breaks "short"' in text and "not called" in text
+    assert lab.evaluate(file, {"x": 3}, trust=True)["violation"] == 2
+    assert not (tmp_path / "called").exists()
