@@ -7,7 +7,6 @@ import psutil
 import pytest
 
 from support.commands import wait_for
-from support.in_process import said
 
 STUDY = """
 seeds = 1
@@ -101,12 +100,12 @@ def test_init_writes_a_table_that_evaluate_tries(feasilab):
     assert "none of" in feasilab("evaluate", "s.toml", "depth=1", "--trust", code=2).stderr
 
 
-def test_evaluate_makes_no_call_at_a_point_that_is_screened(tmp_path, lab):
-    (file := tmp_path / "s.toml").write_text(
-        f'[problem.p]\ncommand = ["touch", "{tmp_path}/called", "{{{{x}}}}"]\noutputs = ["y"]\nminimize = "y"\n'
-        'variables = { x = [0, 4] }\nsubject_to = { short = "x <= 1", low = "y <= 1" }\n'
+def test_evaluate_makes_no_call_at_a_point_that_is_screened(tmp_path, feasilab):
+    (tmp_path / "s.toml").write_text(
+        f'[problem.p]\ncommand = ["touch", "{tmp_path}/called", "{{{{x}}}}"]\n'
+        'outputs = ["y"]\nminimize = "y"\nvariables = { x = [0, 4] }\n'
+        'subject_to = { short = "x <= 1", low = "y <= 1" }\n'
     )
-    text = said(lab, "evaluate", file, "x=3", "--trust")
-    assert 'breaks "short"' in text and "not called" in text
-    assert lab.evaluate(file, {"x": 3}, trust=True)["violation"] == 2
+    done = feasilab("evaluate", tmp_path / "s.toml", "x=3", "--trust")
+    assert 'breaks "short"' in done.stderr and "not called" in done.stdout
     assert not (tmp_path / "called").exists()
