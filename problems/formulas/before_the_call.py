@@ -1,4 +1,4 @@
-"""The constraints of a program's problem that read no output, and so need no call of it."""
+"""The constraints of a stored problem with outputs, where they need no call of its model."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -17,7 +17,7 @@ from feasilab.problems.variables.box import Box
 def constraint_values(
     table: Mapping[str, Any], outputs: Sequence[str], points: Matrix
 ) -> dict[str, Vector]:
-    """By each such constraint's name, its g or h at the points. `table` holds the formulas."""
+    """By name, g or h at the points of each that reads no output. `table` holds the formulas."""
     found: dict[str, Vector] = {}
 
     def around(mathematics: Mathematics, _: Box) -> Evaluator:
@@ -26,6 +26,13 @@ def constraint_values(
 
     build("problem", {key: table[key] for key in KEYS if key in table}, outputs, around)
     return found
+
+
+def hard_constraints(table: Mapping[str, Any], outputs: Sequence[str], inputs: Matrix) -> Matrix:
+    """g and then h, for rows that hold a point and its outputs."""
+    formulas = {key: table[key] for key in KEYS if key in table}
+    problem = build("problem", formulas, outputs, lambda mathematics, _: mathematics.evaluator)
+    return np.hstack(problem.evaluator.from_outputs(inputs)[1:])
 
 
 def values_of_rules(texts: Sequence[str], variables: Mapping[str, Vector]) -> dict[str, Vector]:

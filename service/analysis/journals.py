@@ -11,12 +11,14 @@ import numpy as np
 from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.analysis.data import Array, Data, Row
 from feasilab.service.analysis.selection import StoredGroup
-from feasilab.service.store import journal_tables, paid_for, single_run
+from feasilab.service.store import journal_tables, paid_for, past_sets, single_run
 from feasilab.service.store.journal_tables import LEADING, Journalled
+from feasilab.service.studies.frozen_past import thaw
 
 MOST_ROWS = 5_000
 BINDING = 0.02
 """A constraint binds if its slack is below this share of its median size at the first points."""
+FIRST = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Journal:
     """If it learnt: its best feasible objective at first, in the sign in which lower is better."""
     is_from_past: bool
     """Whether its best point was learnt, and so is not in its journal."""
+    first_learnt: Array
+    """Like `constraints`, at the first points that it learnt. Its own may all lie on a limit."""
 
     @property
     def title(self) -> str:
@@ -94,6 +98,7 @@ def best_journals(data: Data) -> list[Journal]:
                 constraints=np.array(own[first_rule:], float).reshape(-1, len(columns[0])),
                 first_cost=_first_cost(connection, data, run),
                 is_from_past=run.run_id in paid_for.best_from_past(connection, [run.group_id]),
+                first_learnt=_first_learnt(connection, data.groups[run.group_id], run),
             )
             found.append(journal)
     return found
@@ -109,6 +114,18 @@ def _first_cost(connection: Any, data: Data, run: Journalled) -> float:
     return float(sign * f) if violation == 0 and f is not None else math.inf
 
 
+def _first_learnt(connection: Any, group: StoredGroup, run: Journalled) -> Array:
+    if not (run.spec.past and (frozen := past_sets.read(connection, run.group_id))):
+        return np.empty((0, 0))
+    past, outline = thaw(frozen), group.problem_version.outline
+    rows = np.flatnonzero(~past.failed)[:FIRST]
+    if not (outline and outline.get("outputs")):
+        return past.values[rows, 1:].T
+    from feasilab.problems.formulas.before_the_call import hard_constraints
+
+    return hard_constraints(outline, outline["outputs"], np.hstack([past.x, past.values])[rows]).T
+
+
 def constraint_rows(journal: Journal) -> list[Row]:
     """Each hard constraint at the best point, and the share of evaluations that broke it.
 
@@ -118,12 +135,13 @@ def constraint_rows(journal: Journal) -> list[Row]:
     described = [each for each in journal.run.point["constraints"] if not each["weight"]]
     beforehand = _without_the_program(journal)
     rows = []
-    for each, stored in zip(described, journal.constraints, strict=False):
+    for k, (each, stored) in enumerate(zip(described, journal.constraints, strict=False)):
         values = np.where(np.isnan(stored), beforehand.get(each["name"], np.nan), stored)
         values = values[~np.isnan(values)]
         is_equality, slack = each["kind"] == "equality", each["slack"]
         broken = np.abs(values) > (each.get("tolerance") or 0) if is_equality else values > 0
-        usual = np.median(np.abs(values[:10])) if len(values) else 0
+        first = np.append(journal.first_learnt[k : k + 1], values)
+        usual = np.median(np.abs(first)) if len(first := first[~np.isnan(first)][:FIRST]) else 0
         binds = slack is not None and (is_equality or 0 <= slack <= BINDING * usual)
         rows.append(
             {**each, "binds": bool(binds), "broken": float(broken.mean()) if len(values) else None}

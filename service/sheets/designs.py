@@ -38,7 +38,8 @@ def design(journal: Journal) -> list[Table]:
         ]
         notes = [
             f"A constraint binds if its slack is under {BINDING:.0%} of its median size at the "
-            "first ten points. Broken: the share of the evaluations at which it has a value."
+            "first ten points, learnt ones first. Broken: the share of the evaluations at "
+            "which it has a value."
         ]
         if journal.failed.any():
             notes.append(

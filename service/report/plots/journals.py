@@ -69,7 +69,9 @@ def variables(journal: Journal) -> Figure:
         elif name in spec.log:
             panel.set_xscale("log")
         else:
-            panel.xaxis.set_major_locator(MaxNLocator(4))
+            # Values that lie close together need long labels, so fewer of them fit.
+            is_narrow = np.ptp(x) < 0.05 * np.abs(x).max()
+            panel.xaxis.set_major_locator(MaxNLocator(2 if is_narrow else 4))
         _scatter(panel, journal, x)
         if best["f"] is not None:
             panel.plot(at, best["f"], **_BEST)

@@ -120,3 +120,19 @@ def test_mlflow_gets_what_was_learnt(learnt):
         )
         assert [metric for metric in each.metrics if metric[0] == "best_f"] == [("best_f", 1.5, 0)]
     assert ("is_from_past", 1, 0) in child.metrics
+
+
+def test_a_limit_binds_although_every_point_that_was_paid_for_lies_near_it(tmp_path):
+    (tmp_path / "m.py").write_text("def sag(x):\n    return {'sag': 1 / x}\n")
+    (tmp_path / "s.toml").write_text(
+        'seeds = 1\nbudget = 1\n[problem.bar]\nfunction = "m.py:sag"\noutputs = ["sag"]\n'
+        'variables = { x = [1, 9] }\nminimize = "x"\nstart = { x = 2.001 }\n'
+        'subject_to = { stiff = "sag <= 0.5", short = "x <= 8" }\n'
+    )
+    (tmp_path / "old.csv").write_text("x,sag\n1,1\n4,0.25\n5,0.2\n")
+    with Lab(tmp_path) as lab:
+        lab.enqueue(file=tmp_path / "s.toml", trust=True, learn_from=tmp_path / "old.csv")
+        stored.compute(lab)
+        lab.report("s", tmp_path / "s.html")
+    text = re.sub(r"(<[^>]*>|\s)+", " ", (tmp_path / "s.html").read_text())
+    assert "stiff 0.00025 yes yes" in text and "short 6 yes no" in text
