@@ -10,7 +10,10 @@ from feasilab.algorithms.local.cached_search import CachedSearch
 from feasilab.algorithms.local.screening import admitted
 from feasilab.problems.arrays import Mask, Matrix
 
-MOST_PROJECTED, MOST_IN_VAIN = 20, 20
+MOST_PROJECTED = 20
+"""Of a sample, so many points are moved to where they pass the screening. That is slow."""
+MOST_IN_VAIN = 20
+"""The run ends after so many samples in a row that led to no call."""
 
 
 class InformedSearch(CachedSearch):

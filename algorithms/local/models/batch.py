@@ -13,7 +13,9 @@ LEAST_MOVE = 1e-9
 TOSSES, WIDEST_TOSS = 40, 1.5
 """So many settable points about a proposal are compared, within so many least moves of it."""
 CANDIDATES, IF_NONE_WILL_DO = 10, 10_000
+"""The random points from which one is chosen to fill the space."""
 MOST_TRIED, MOST_PROJECTED = 1000, 5
+"""Of those, how many are tried: if they pass the screening, and if they must first be moved."""
 MOST_REPELLING = 1000
 """Only so many known points, drawn at random, are kept clear of when the space is filled."""
 
