@@ -209,15 +209,14 @@ class Campaign:
         return habits
 
     def _shortage(self, found: int) -> str:
-        free = self.problem._free_formulas
-        screened = free is not None and free.is_screened.any()
-        if not (found or self.trials) and (screen := screen_of(self.problem, np.zeros(1, np.intp))):
+        screen = screen_of(self.problem, np.zeros(1, np.intp))
+        if screen and not (found or self.trials):
             screen.survey()
             return f"{screen.cause()}."
         return (
             f"{f'only {found}' if found else 'no'} new point{'s' * (found > 1)} can be found. "
             "Every other has been tried or is pending"
-            + ", or breaks a constraint that needs no measurement" * bool(screened)
+            + ", or breaks a constraint that needs no measurement" * bool(screen)
             + "."
         )
 

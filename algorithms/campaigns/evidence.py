@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -49,14 +48,7 @@ class Evidence:
             only_guides=np.arange(len(trials)) < len(self.guiding),
             inequalities=self._headings.inequalities,
         )
-        if not prior:
-            return own
-        return replace(
-            own,
-            x=np.vstack([prior.x, own.x]),
-            values=np.vstack([prior.values, own.values]),
-            only_guides=np.concatenate([prior.only_guides, own.only_guides]),
-        )
+        return own.after(prior)
 
     def _sort(self, trial: Trial) -> None:
         box = self._problem.box

@@ -39,7 +39,7 @@ class Screen:
 
     def stops(self, points: Matrix) -> Mask:
         """Which points it would stop. They are not counted."""
-        return self._formulas.breaches(points).sum(axis=1) != 0
+        return ~self._formulas.passes(points)
 
     def survey(self) -> None:
         """Try points all over the box."""

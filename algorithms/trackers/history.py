@@ -39,13 +39,11 @@ class HistoryTracker(Observer):
                 self._width, self._inequalities = len(values), len(each.g)
 
     def evaluations(self) -> PastEvaluations:
-        failed, past = np.full(self._width, np.nan), self._past
-        x = np.reshape(self._points, (-1, self._dimension))
+        failed = np.full(self._width, np.nan)
         values = [failed if each is None else each for each in self._values]
-        columns = x, np.reshape(values, (-1, self._width)), np.zeros(len(x), bool)
-        if past:
-            pairs = zip((past.x, past.values, past.only_guides), columns, strict=True)
-            columns = tuple(map(np.concatenate, pairs))  # type: ignore[assignment]
         return PastEvaluations(
-            x=columns[0], values=columns[1], only_guides=columns[2], inequalities=self._inequalities
-        )
+            x=np.reshape(self._points, (-1, self._dimension)),
+            values=np.reshape(values, (-1, self._width)),
+            only_guides=np.zeros(len(self._points), bool),
+            inequalities=self._inequalities,
+        ).after(self._past)

@@ -1,6 +1,6 @@
 """Past evaluations of a model, laid out for one problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,17 @@ class PastEvaluations:
 
     def __len__(self) -> int:
         return len(self.x)
+
+    def after(self, earlier: "PastEvaluations | None") -> "PastEvaluations":
+        """These evaluations, with the rows of `earlier` before their own."""
+        if not earlier:
+            return self
+        return replace(
+            self,
+            x=np.vstack([earlier.x, self.x]),
+            values=np.vstack([earlier.values, self.values]),
+            only_guides=np.concatenate([earlier.only_guides, self.only_guides]),
+        )
 
     @property
     def failed(self) -> Mask:
