@@ -30,6 +30,8 @@ from feasilab.problems.variables.box import (
     make_box,
     position,
 )
+from feasilab.problems.variables.scatter import Given as GivenScatter
+from feasilab.problems.variables.scatter import Scatter, marked, read_reliability
 from feasilab.problems.variables.starts import Starts, read_starts
 
 BUILT_IN = "builtin-1"
@@ -70,6 +72,11 @@ class Problem:
         description: One line for listings.
         revision: Change it when the problem changes outside Python, as in a data file, so that
             new results are not pooled with old ones.
+        noisy: True if the same point gives other values each time. Their means are then optimised.
+            False says that it never does, and spares the one repeat with which `auto` finds out.
+        scatter: {variable: the standard deviation of a made part about the chosen value}, in the
+            variable's units or as in "1%".
+        reliability: The probability with which each inequality must hold under that scatter.
     """
 
     #: Which of our readings of the problem this is. It rises when a release changes the results.
@@ -122,6 +129,9 @@ class Problem:
         tolerances: Given | None = None,
         linear_inequalities: Rows | None = None,
         linear_equalities: Rows | None = None,
+        noisy: bool | None = None,
+        scatter: GivenScatter | None = None,
+        reliability: float | str | None = None,
     ) -> None:
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise InputError(
@@ -133,7 +143,12 @@ class Problem:
         self.description = description
         self.revision = str(revision)
         try:
-            self.box = box = make_box(bounds, variables, integer, steps, log, choices)
+            box = make_box(bounds, variables, integer, steps, log, choices)
+            self.scatter = Scatter.read(scatter, box)
+            self.reliability = read_reliability(reliability, self.scatter)
+            self.box = box = marked(box, self.scatter)
+            if not isinstance(noisy, bool | np.bool_ | None):
+                raise InputError(f"noisy is True or False, not {noisy!r}.")
             self.variables, self.steps = box.variables, box.steps
             self.lower, self.upper = box.lower, box.upper
             self.dimension = len(self.variables)
@@ -156,6 +171,8 @@ class Problem:
             )
         except InputError as error:
             raise InputError(f'problem "{name}": {error}') from None
+        self.noisy = self._raw.traits.takes_seed or (None if noisy is None else bool(noisy))
+        """None if the user has not said."""
         self._names_equalities = not soft and (bool(equalities) or bool(declared.equal.any()))
         if not all(grid.is_binary for grid in box.grids.values()):
             self.code_revision = 2  # three steps of 0.1 are 0.3, where floats make them more
@@ -253,6 +270,9 @@ class Problem:
             "accuracy": self.accuracy != DEFAULT_ACCURACY and self.accuracy,
             "tolerances": self.tolerances.own and [self._tolerances],
             "linear": self._declared and [each.tolist() for each in self._declared],
+            "noisy": self.noisy is not None and not self._raw.traits.takes_seed and [self.noisy],
+            "scatter": self.scatter and [each.tolist() for each in vars(self.scatter).values()],
+            "reliability": self.reliability,
         }
         return digest(parts + [[name, value] for name, value in more.items() if value])
 

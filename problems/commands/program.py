@@ -5,7 +5,7 @@ import logging
 import shlex
 import shutil
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from feasilab.problems.commands.templates import Template, TemplateFile
 from feasilab.problems.errors import EvaluationError, Hopeless
 from feasilab.problems.evaluators.base import Evaluation, Traits
 from feasilab.problems.formulas.mathematics import Mathematics
-from feasilab.problems.models.base import ModelWithOutputs, filling
+from feasilab.problems.models.base import SEED, ModelWithOutputs, filling
 from feasilab.problems.models.identity import Identity
 from feasilab.problems.variables.box import Box
 
@@ -56,12 +56,15 @@ class Program(ModelWithOutputs):
         self._recipe = recipe
         templates = {name: template for name, (template, _) in recipe.templates.items()}
         used = [*recipe.arguments, *templates.values()]
-        self._terms = sorted({name for each in used for name in each.formats} - set(box.variables))
+        names = {name for each in used for name in each.formats}
+        sources = mathematics.variables_behind_names()
+        self.traits = replace(self.traits, takes_seed=SEED in names - sources.keys())
+        self._terms = sorted(names & sources.keys() - set(box.variables))
         self._doubts = check_reach(
             recipe.arguments,
             templates,
             recipe.files,
-            mathematics.variables_behind_names(),
+            {SEED: set(), **sources},
             mathematics.variables_in_formulas(),
         )
         self.rounding = Rounding(used, box)
@@ -125,8 +128,9 @@ class Program(ModelWithOutputs):
                 shutil.rmtree(folder, ignore_errors=True)
         return evaluation._replace(folder=str(folder) if is_kept else None)
 
-    def _evaluate_in(self, folder: Path, x: Vector) -> Evaluation:
-        recipe, values = self._recipe, filling(self._box, self._mathematics, x, self._terms)
+    def _evaluate_in(self, folder: Path, row: Vector) -> Evaluation:
+        x, seed = self._split(row)
+        recipe, values = self._recipe, filling(self._box, self._mathematics, x, self._terms) | seed
         for each in recipe.files:
             each.copy_to(folder)
         for name, (template, mode) in recipe.templates.items():
@@ -172,5 +176,6 @@ class Program(ModelWithOutputs):
             + self._last_words.of(folder, done.stderr)
         )
 
-    def _variables(self, x: Vector) -> str:
+    def _variables(self, row: Vector) -> str:
+        x = row[: len(self._box.variables)]
         return json.dumps(filling(self._box, self._mathematics, x, ())) + "\n"

@@ -64,9 +64,9 @@ def _lost_digits(name: str, values: Iterable[float], formats: Sequence[str]) -> 
 
 
 def _inside(x: float, formats: Collection[str], lower: float, upper: float) -> float:
-    """`x` as it is written. If that lies beyond a bound, the next such number inward."""
+    """`x` as it is written. If that takes it beyond a bound, the next such number inward."""
     found = _as_written(x, formats)
-    if lower <= found <= upper or not math.isfinite(found):
+    if lower <= found <= upper or not (math.isfinite(found) and lower <= x <= upper):
         return found
     # Doubling the shift reaches the next number that can be written, and never the one after it.
     shift = x - found

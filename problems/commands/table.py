@@ -17,7 +17,7 @@ from feasilab.problems.fingerprints import digest
 from feasilab.problems.formulas.definition import build
 from feasilab.problems.formulas.mathematics import Mathematics
 from feasilab.problems.keys import at, checked_table, field, of_kind
-from feasilab.problems.models.base import filling
+from feasilab.problems.models.base import SEED, filling
 from feasilab.problems.models.identity import Identity
 from feasilab.problems.models.table import MODEL_KEYS, identify, listed
 from feasilab.problems.problem import Problem
@@ -70,7 +70,8 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     programs: list[Program] = []
 
     def around(mathematics: Mathematics, box: Box) -> Program:
-        examples = filling(box, mathematics, box.middle(), mathematics.known_beforehand())
+        own = filling(box, mathematics, box.middle(), mathematics.known_beforehand())
+        examples = {SEED: 1, **own}
         filled = {}
         for target, (k, data, mode) in templates.items():
             with at("templates", k):
@@ -78,6 +79,9 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
         arguments = _arguments(command, examples)
         recipe = Recipe(arguments, filled, [*files.values()], outputs, timeout, exit_codes)
         programs.append(Program(name, recipe, mathematics, box))
+        if programs[0].traits.takes_seed and table.get("noisy") is False:
+            with at("noisy"):
+                raise InputError("it cannot be false, since {{seed}} is new for each call.")
         return programs[0]
 
     problem = build(name, table, list(outputs), around)

@@ -37,6 +37,11 @@ class Evaluation(NamedTuple):
         return cls(np.nan, NOTHING, NOTHING, failure=reason)
 
 
+def unasked() -> Evaluation:
+    """Stands for a point that was screened, among others that were called."""
+    return Evaluation.failed("it was screened")
+
+
 def stacked(points: Sequence[Evaluation], counts: tuple[int, int]) -> Values:
     f = np.array([each.f for each in points], np.float64)
     nothing = [np.full(count, np.nan) for count in counts]
@@ -65,6 +70,8 @@ class Traits:
     """It cannot be called. A person carries out its trials."""
     keeps_folders: bool = False
     """A call leaves a folder, until `Evaluator.tidy` keeps or removes it."""
+    takes_seed: bool = False
+    """A call is given a seed: the one in a further, last column of its point, or else any."""
 
 
 class Evaluator(ABC):

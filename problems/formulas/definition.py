@@ -19,6 +19,7 @@ from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.keys import at, checked_table, field, of_kind
 from feasilab.problems.problem import Problem
 from feasilab.problems.variables.box import Box, finite, make_box
+from feasilab.problems.variables.scatter import Scatter, marked, read_reliability
 from feasilab.problems.variables.starts import read_starts
 
 MAX_VARIABLES = 1000
@@ -35,6 +36,8 @@ KEYS = (
     "accuracy",
     "start",
     "description",
+    "noisy",
+    "reliability",
 )
 
 
@@ -71,6 +74,17 @@ def build(
             numbers[key] = None if table.get(key) is None else _constant("it", table[key])
     shape = _shape(variables)
     box = make_box(**shape)
+    scatter = Scatter.read(deviations := _scatter(variables), box)
+    box = marked(box, scatter)
+    with at("reliability"):
+        reliability = read_reliability(table.get("reliability"), scatter)
+    with at("noisy"):
+        noisy = of_kind(table["noisy"], bool) if "noisy" in table else None
+        if noisy and not outputs:
+            raise InputError(
+                "formulas give the same values every time. Noise comes from a command, a function "
+                "or a measurement, each with its outputs. For parts that vary, give scatter."
+            )
     with at("start"):
         starts = read_starts(table.get("start"), box)
     named = {key: terms[plain_name(key)] for key in table.get("let", {})}
@@ -89,6 +103,9 @@ def build(
         soft={j: each.weight for j, each in enumerate(constraints) if each.weight},
         tolerances={j: c.tolerance for j, c in enumerate(constraints) if c.tolerance is not None},
         description=field(table, "description", str, ""),
+        noisy=noisy,
+        scatter=deviations,
+        reliability=reliability,
     )
     problem.terms, problem.find_linear = mathematics.terms, mathematics.linear
     problem.tolerances.sizes = mathematics.sizes if mathematics.has_sizes else None
@@ -126,6 +143,10 @@ def _shape(variables: list[dict[str, Any]]) -> dict[str, Any]:
         "log": [each["name"] for each in variables if each.get("log")],
         "choices": {each["name"]: each["choices"] for each in variables if "choices" in each},
     }
+
+
+def _scatter(variables: list[dict[str, Any]]) -> dict[str, Any]:
+    return {each["name"]: each["scatter"] for each in variables if "scatter" in each}
 
 
 def _expression(text: Any, formula: Formula, terms: Mapping[str, int]) -> int:
@@ -174,21 +195,25 @@ def _variable(name: str, entry: Any) -> dict[str, Any]:
     if table.keys() & {"values", "options"}:
         raise InputError(f"for a list, write {name} = {{ choices = [8, 10, 16] }}.")
     if "choices" in table:
-        variable = {"name": name, "choices": checked_table(table, ("name", "choices"))["choices"]}
-        make_box(**_shape([variable]))  # to fail at this key
-        return variable
-    limits = checked_table(table, ("name", "range", "integer", "step", "log", "choices")).get(
-        "range"
-    )
+        checked_table(table, ("name", "choices", "scatter"))
+        variable = {"name": name, "choices": table["choices"]}
+    else:
+        checked_table(table, ("name", "range", "integer", "step", "log", "choices", "scatter"))
+        variable = {"name": name, **_range(table)}
+    variable |= {"scatter": table["scatter"]} if "scatter" in table else {}
+    Scatter.read(_scatter([variable]), make_box(**_shape([variable])))  # to fail at this key
+    return variable
+
+
+def _range(table: dict[str, Any]) -> dict[str, Any]:
+    limits = table.get("range")
     if not isinstance(limits, list | tuple) or len(limits) != 2:
         raise InputError("give [lower, upper], or { range = [lower, upper], integer = true }.")
     bounds = [_constant("a bound", each) for each in limits]
     integer = field(table, "integer", bool, False)
     step = _constant("the step", table.get("step", 0))
-    variable = {"name": name, "range": bounds, "integer": integer, "step": step}
-    variable |= {"log": True} if field(table, "log", bool, False) else {}
-    make_box(**_shape([variable]))  # to fail at this key
-    return variable
+    variable: dict[str, Any] = {"range": bounds, "integer": integer, "step": step}
+    return variable | ({"log": True} if field(table, "log", bool, False) else {})
 
 
 def _define(given: dict[str, Any], formula: Formula, terms: dict[str, int]) -> None:

@@ -197,7 +197,8 @@ class Mathematics:
 
 def _on_grids(box: Box) -> dict[int, float]:
     largest, whole = np.maximum(np.abs(box.lower), np.abs(box.upper)), {*box.whole, *box.texts}
-    return {j: float(largest[j]) if j in whole else math.inf for j in (*box.grids, *box.choices)}
+    exact = (j for j in (*box.grids, *box.choices) if j not in box.scattered)
+    return {j: float(largest[j]) if j in whole else math.inf for j in exact}
 
 
 def _columns_read(formula: Formula, terms: Sequence[int]) -> set[float]:

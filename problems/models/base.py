@@ -1,5 +1,6 @@
 """What every model with named outputs shares, whatever gives those outputs."""
 
+import secrets
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +11,10 @@ from feasilab.problems.evaluators.base import Evaluation, Evaluator, Values, sta
 from feasilab.problems.failures import NOT_FINITE
 from feasilab.problems.formulas.mathematics import Mathematics
 from feasilab.problems.variables.box import Box
+
+SEED = "seed"
+SEED_BITS = 30
+"""A seed goes from 1 to 2³⁰, which any program can read. Many take 0 to mean the clock."""
 
 
 def filling(
@@ -51,6 +56,13 @@ class ModelWithOutputs(Evaluator):
 
     def from_outputs(self, inputs: Matrix) -> Values:
         return self._mathematics.evaluator.batch(inputs)
+
+    def _split(self, row: Vector) -> tuple[Vector, dict[str, int]]:
+        """The point, and the seed under its name if the model takes one."""
+        x, given = np.split(row, [len(self._box.variables)])
+        if not self.traits.takes_seed:
+            return x, {}
+        return x, {SEED: int(given[0]) if len(given) else 1 + secrets.randbits(SEED_BITS)}
 
     def _judged(self, x: Vector, outputs: Vector, units: tuple[str, ...] = ()) -> Evaluation:
         """What the formulas make of the outputs of a call that worked."""

@@ -5,7 +5,7 @@ import math
 import reprlib
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from pathlib import Path
@@ -21,7 +21,7 @@ from feasilab.problems.errors import EvaluationError, Hopeless, InputError
 from feasilab.problems.evaluators.base import Evaluation, Traits
 from feasilab.problems.failures import RAISED, RETURNED
 from feasilab.problems.formulas.mathematics import Mathematics
-from feasilab.problems.models.base import ModelWithOutputs, filling
+from feasilab.problems.models.base import SEED, ModelWithOutputs, filling
 from feasilab.problems.variables.box import Box
 
 LONGEST_MESSAGE = 300
@@ -49,9 +49,11 @@ class FunctionModel(ModelWithOutputs):
         outputs: Sequence[str],
         mathematics: Mathematics,
         box: Box,
+        takes_seed: bool,
     ) -> None:
         """`watched` holds the files that a call may read, which must stay as they were digested."""
         super().__init__(name, outputs, mathematics, box)
+        self.traits = replace(self.traits, takes_seed=takes_seed)
         self._function, self._watched = code.function, watched
         self._own_files = {str(each) for each in code.modules}
 
@@ -69,9 +71,10 @@ class FunctionModel(ModelWithOutputs):
             summary = hopeless.summary(reasons)
             raise Hopeless(f'problem "{self._name}": {summary} `feasilab evaluate` tries one.')
 
-    def _evaluate(self, x: Vector) -> Evaluation:
+    def _evaluate(self, row: Vector) -> Evaluation:
+        x, seed = self._split(row)
         try:
-            returned = self._function(**filling(self._box, self._mathematics, x))
+            returned = self._function(**filling(self._box, self._mathematics, x), **seed)
         except (Exception, SystemExit) as error:
             return self._without_outputs(self._reason(error))
         if not hasattr(returned, "keys"):
@@ -100,21 +103,29 @@ class FunctionModel(ModelWithOutputs):
         return f"{RAISED} {type(error).__name__}{place}{': ' * bool(message)}{message}"
 
 
-def check_signature(function: Callable[..., Any], variables: Sequence[str]) -> None:
-    """A variable that a function does not take would leave its outputs the same, in silence."""
+def check_signature(function: Callable[..., Any], variables: Sequence[str], is_exact: bool) -> bool:
+    """Returns whether the function is to be given a seed. An exact one keeps its own default.
+
+    A variable that a function does not take would leave its outputs the same, in silence.
+    """
     if inspect.iscoroutinefunction(function) or inspect.isgeneratorfunction(function):
         raise InputError("it must return its outputs, so it can neither be async nor yield.")
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):  # compiled code may not tell
-        return
+        return False
+    seed = None if SEED in variables else signature.parameters.get(SEED)
+    if seed and is_exact and seed.default is seed.empty:
+        raise InputError("it takes a seed, so noisy cannot be false. Give the seed a default.")
+    takes_seed = seed is not None and not is_exact
     try:
-        signature.bind(**dict.fromkeys(variables))
+        signature.bind(**dict.fromkeys([*variables, *[SEED] * takes_seed]))
     except TypeError as error:
         raise InputError(
             f"it must take the variables by name, as in ({', '.join(variables)}), but it takes "
             f"({', '.join(signature.parameters)}): {error}."
         ) from None
+    return takes_seed
 
 
 def _number(value: Any) -> float:

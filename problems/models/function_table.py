@@ -16,6 +16,8 @@ from feasilab.problems.problem import Problem
 from feasilab.problems.variables.box import Box
 
 _OF_A_COMMAND = ("templates", "timeout", "exit_codes")
+SEEDED_REVISION = 4
+"""Of a function that takes a seed. Under the earlier ones, it kept its default."""
 
 
 def function_of(table: dict[str, Any]) -> tuple[str, str]:
@@ -55,11 +57,13 @@ def from_table(
 
     def around(mathematics: Mathematics, box: Box) -> FunctionModel:
         with at("function"):
-            check_signature(code.function, box.variables)
-        return FunctionModel(name, code, watched, outputs, mathematics, box)
+            takes_seed = check_signature(code.function, box.variables, table.get("noisy") is False)
+        return FunctionModel(name, code, watched, outputs, mathematics, box, takes_seed)
 
     problem = build(name, table, outputs, around)
     problem.fingerprint = digest([problem.fingerprint, sorted(parts.items()), outputs])
+    if problem.evaluator.traits.takes_seed:
+        problem.code_revision = SEEDED_REVISION
     digests = {what: digest(text) for what, text in parts.items()}
     problem._outline = (problem._outline or {}) | {"digests": digests}
     identify(problem, table, "function", parts)

@@ -49,6 +49,8 @@ class Box:
     texts: tuple[int, ...]
     float_upper: Vector
     """The last steps as floats add them up, which is what fingerprints hold."""
+    scattered: tuple[int, ...] = ()
+    """The variables whose made values lie off the chosen ones, and so off any steps too."""
 
     @property
     def whole(self) -> list[int]:
@@ -59,7 +61,7 @@ class Box:
             for j, each in self.choices.items()
             if j not in self.texts and all(float(v).is_integer() for v in each)
         ]
-        return [j for j in (*on_grids, *listed) if j not in self.texts]
+        return [j for j in (*on_grids, *listed) if j not in (*self.texts, *self.scattered)]
 
     def at_shares(self, shares: Matrix) -> Matrix:
         """The points that lie these shares of the way through each range, on its own scale."""

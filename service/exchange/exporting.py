@@ -51,6 +51,7 @@ RUN_COLUMNS = {
     "past_digest": _TEXT,
     "past_evaluations": _WHOLE,
     "is_from_past": _FLAG,
+    "f_error": _REAL,
 }
 CURVE_COLUMNS = {
     **dict.fromkeys(("study", "problem", "method"), _TEXT),

@@ -34,6 +34,8 @@ class Claim:
     """The frozen past evaluations that the run learns from."""
     spares_calls: bool = True
     """False for a run that 0.2.0 queued."""
+    looks_for_noise: bool = True
+    """False for a run that began under a release that did not."""
     repeats: Repeat | None = field(default=None, compare=False, repr=False)
 
 

@@ -149,6 +149,8 @@ runs = Table(
     Column("keep_evaluations", Boolean),
     # False if 0.2.0 queued it. Such a run screens no point, and pays again for a repeated one.
     Column("spares_calls", Boolean, nullable=False, server_default=true()),
+    # False if it began before schema 0010. Such a run repeats no point to look for noise.
+    Column("looks_for_noise", Boolean, nullable=False, server_default=true()),
     UniqueConstraint("group_id", "seed", name="runs_seed"),
     CheckConstraint(
         "status IN ('queued', 'running', 'done', 'failed', 'cancelled')", name="runs_status"
@@ -231,6 +233,8 @@ results = Table(
     # How many evaluations it learnt from, and whether its best point is one. NULL as above.
     Column("past_evaluations", BigInteger),
     Column("is_from_past", Boolean),
+    # The standard error of best_f. NULL without noise.
+    Column("f_error", Double),
     Index("results_failing", "group_id", sqlite_where=HAS_FAILURES, postgresql_where=HAS_FAILURES),
     Index("results_group", "group_id", "feasible", "best_f"),
     Index("results_finished", "finished_at"),

@@ -59,9 +59,8 @@ def claim(
         token = uuid.uuid4().hex
         # SQLite has one writer at a time. On PostgreSQL, claimers pass over each other's rows.
         chosen = _NEXT.add_columns(*runs.c["seed", "group_id", "keep_evaluations", "progress"])
-        chosen = (
-            chosen.add_columns(runs.c.spares_calls).limit(count).with_for_update(skip_locked=True)
-        )
+        chosen = chosen.add_columns(*runs.c["spares_calls", "looks_for_noise"])
+        chosen = chosen.limit(count).with_for_update(skip_locked=True)
         rows = connection.execute(chosen, {"wanted": wanted}).all()
         if rows:
             connection.execute(
@@ -91,6 +90,7 @@ def claim(
                     journal=() if row.progress is None else journal.read(connection, row.id),
                     past=past_of.get(row.group_id),
                     spares_calls=row.spares_calls,
+                    looks_for_noise=row.looks_for_noise,
                 )
                 for row in rows
             ]

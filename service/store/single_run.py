@@ -91,8 +91,10 @@ def group_of(connection: Connection, run_id: int) -> int | None:
     return connection.scalar(select(runs.c.group_id).where(runs.c.id == run_id))
 
 
-def spares_calls(connection: Connection, run_id: int) -> bool:
-    return bool(connection.scalar(select(runs.c.spares_calls).where(runs.c.id == run_id)))
+def habits(connection: Connection, run_id: int) -> dict[str, Any]:
+    """The fields of a `Claim` that are false for the runs of older releases."""
+    own = select(*runs.c["spares_calls", "looks_for_noise"]).where(runs.c.id == run_id)
+    return connection.execute(own).one()._asdict()
 
 
 def curve(connection: Connection, run_id: int) -> list[tuple[Any, ...]]:

@@ -14,6 +14,10 @@ MOST_PAIRED = 20
 """Beyond so many edited constraints, no likeness is sought between the old and the new."""
 
 _SENSES = ("minimize", "minimise", "maximize", "maximise")
+_PLAIN_KEYS = (
+    *("best_known", "accuracy", "start", "revision", "timeout", "exit_codes"),
+    *("noisy", "reliability"),
+)
 
 
 def problem_changes(old: Spec, new: Spec, was: Outline | None, now: Outline | None) -> list[str]:
@@ -87,18 +91,18 @@ def _statements(outline: Outline) -> dict[str, str]:
     else:
         sense = next(each for each in _SENSES if each in outline)
         found["objective"] = f"{sense.replace('ise', 'ize')} {outline[sense]}"
-    for key in ("best_known", "accuracy", "start", "revision", "timeout", "exit_codes"):
+    for key in _PLAIN_KEYS:
         if outline.get(key) is not None:
             found[key] = f"{key} = {_written(outline[key])}"
     return found | {f"output {name}": f"output {name}" for name in outline.get("outputs", ())}
 
 
 def _variable(entry: Mapping[str, Any]) -> str:
-    if "choices" in entry:
-        return f"{entry['name']} among {_written(entry['choices'])}"
-    words = [f"{entry['name']} in {_written(entry['range'])}"]
+    key, word = ("choices", "among") if "choices" in entry else ("range", "in")
+    words = [f"{entry['name']} {word} {_written(entry[key])}"]
     words += [flag for flag in ("integer", "log") if entry.get(flag)]
-    return ", ".join(words + [f"step {_written(entry.get('step'))}"] * bool(entry.get("step")))
+    words += [f"{size} {_written(entry[size])}" for size in ("step", "scatter") if entry.get(size)]
+    return ", ".join(words)
 
 
 def _rules(outline: Outline) -> list[str]:
@@ -153,6 +157,8 @@ def _tight(text: str) -> str:
 
 
 def _written(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_written, value))}]"
     if isinstance(value, dict):

@@ -26,6 +26,8 @@ def outline_of(problem: "Problem") -> Outline | None:
         "best_known": problem.best_known,
         "accuracy": problem.own_accuracy,
         "revision": problem.revision or None,
+        "noisy": problem.noisy,
+        "reliability": problem.reliability,
         "is_python": True,
     }
 
@@ -42,9 +44,12 @@ def stored_outline(spec: Spec, stored: str | None) -> Outline | None:
 
 
 def _variable(problem: "Problem", j: int) -> dict[str, Any]:
-    box = problem.box
+    box, scatter = problem.box, problem.scatter
+    entry: dict[str, Any] = {"name": box.variables[j]}
+    if scatter and j in box.scattered:
+        entry["scatter"] = float(scatter.absolute[j]) or f"{100 * scatter.relative[j]:.12g}%"
     if j in box.choices:
-        return {"name": box.variables[j], "choices": list(box.choices[j])}
+        return entry | {"choices": list(box.choices[j])}
     limits = [float(box.lower[j]), float(box.upper[j])]
     step = float(box.steps[j])
-    return {"name": box.variables[j], "range": limits, "step": step, "log": j in box.log}
+    return entry | {"range": limits, "step": step, "log": j in box.log}
