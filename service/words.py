@@ -1,8 +1,13 @@
 """Counts, lists and times in plain English."""
 
+import math
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
 from typing import Any
+
+# What a curve shows before its last point, under noise and under scatter.
+LUCKY_DRAWS = "lucky draws, until the fresh mean at the end"
+UNSAMPLED = "not sampled for scatter until the end"
 
 
 def listing(names: Iterable[str], word: str = "and", most: int = 5) -> str:
@@ -44,11 +49,35 @@ def verdict(constraint: Mapping[str, Any]) -> str:
     slack, tolerance = constraint["slack"], constraint.get("tolerance")
     if slack is None:
         return "not called" if constraint.get("screened") else "not finite"
+    if (is_shown := constraint.get("is_shown")) is not None:  # under noise or scatter
+        if is_shown and slack < 0:
+            return "within its interval" if constraint.get("width") else "only within its tolerance"
+        if not is_shown and -slack <= (constraint.get("width") or 0):
+            return "not reliably" if "probability_broken" in constraint else "not shown"
     if slack >= 0:
         return "yes"
     if constraint["weight"]:
         return "no, at its price"
     return "only within its tolerance" if tolerance and -slack <= tolerance else "no"
+
+
+def shortfall(constraint: Mapping[str, Any]) -> str | None:
+    """Such as "`sag <= 2` by 0.3", for a hard constraint that is not known to hold."""
+    name, said = f"`{constraint['name']}`", verdict(constraint)
+    if said == "not reliably":
+        return f"{name} in {100 * constraint['probability_broken']:.2g}% of the made parts"
+    if said == "not shown":
+        return f"perhaps {name}"
+    return f"{name} by {abs(constraint['slack']):.3g}" if said == "no" else None
+
+
+def with_error(value: float, error: float | None) -> str:
+    """Such as 1.432 ± 0.012. The value has no more digits than its standard error warrants."""
+    if not error or not value:
+        return f"{value:.7g}" + (f" ± {error:.2g}" if error else "")
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+    rounded = float(f"{value:.{min(max(digits, 1), 15)}g}")
+    return f"{rounded:.15g} ± {float(f'{error:.2g}'):g}"
 
 
 def learnt(past: Mapping[str, Any]) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from feasilab.algorithms.campaigns.entries import read_entries, trial_headings
 from feasilab.algorithms.campaigns.evidence import Evidence, points_of
+from feasilab.algorithms.campaigns.repeats import Repeats
 from feasilab.algorithms.campaigns.standing import Standing
 from feasilab.algorithms.campaigns.telling import Receipt, Telling
 from feasilab.algorithms.campaigns.trials import Trial, in_words, named, point_key
@@ -17,7 +18,7 @@ from feasilab.algorithms.methods.method import whole
 from feasilab.algorithms.run.proposals import Proposer
 from feasilab.algorithms.run.result import Result
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Matrix
+from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.problems.past.cells import Cells
 from feasilab.problems.past.evaluations import PastEvaluations
@@ -44,6 +45,12 @@ class Campaign:
         by_hand: bool = True,
     ) -> None:
         """`by_hand` says that a person sets the values, so that proposals are rounded."""
+        if problem.reliability:
+            raise InputError(
+                f'problem "{problem.name}" asks for a reliability, which a campaign cannot check: '
+                "that takes dozens of trials off the chosen values. Leave reliability out, and "
+                "tighten the limits by what `feasilab explain` says of the scatter."
+            )
         self.problem, self.budget, self.prior = problem, budget, prior
         self.headings = trial_headings(problem)
         self.trials = {each.number: each for each in sorted(trials, key=lambda t: t.number)}
@@ -81,7 +88,8 @@ class Campaign:
     @cached_property
     def standing(self) -> Standing:
         judge, evidence = Judge(self.problem, self._tolerance), self.evidence
-        return Standing(self.problem, judge, evidence.past(self.prior), evidence.counted)
+        past = evidence.past(self.prior)
+        return Standing(self.problem, judge, past, evidence.counted, self._repeats())
 
     def learn(self, prior: PastEvaluations) -> None:
         """The prior also shows how many constraints Python functions have, before any call."""
@@ -110,7 +118,8 @@ class Campaign:
         count, self.warnings = whole("count", count, 1, MOST_AT_ONCE), []
         points = self._untried_starts()[:count]
         if len(points) < count:
-            points = np.vstack([points, self._proposals(count - len(points), points)])
+            propose = self._draws if self.problem.noisy else self._proposals
+            points = np.vstack([points, propose(count - len(points), points)])
         if len(points) < (count if exactly else 1):
             raise NothingToAsk(self._shortage(len(points)))
         if len(points) < count:
@@ -134,6 +143,7 @@ class Campaign:
         self.warnings = []
         if cells.ignored:
             self.warnings.append(f"{cells.source}: not read: {', '.join(cells.ignored)}.")
+        self.warnings += self.standing.warnings if receipt.changed else []
         fresh = [
             trial
             for number, trial in receipt.changed.items()
@@ -176,9 +186,7 @@ class Campaign:
 
     def _proposals(self, count: int, chosen: Matrix) -> Matrix:
         box, past = self.problem.box, self.evidence.past(self.prior)
-        by_hand = Settable(box, self._habits()) if self._by_hand else None
-        proposer = Proposer(self.problem, self._seed, self._tolerance, by_hand)
-        left = self.left - len(chosen)
+        proposer, left = self._proposer(), self.left - len(chosen)
 
         def propose(under_way: list[Trial]) -> Matrix:
             x = points_of(box, (trial.settings for trial in under_way))
@@ -194,6 +202,46 @@ class Campaign:
             usable = {t.number for t in self.evidence.counted if t.status == "told"}
             points = propose([*self.pending, *(t for t in others if t.number not in usable)])
         return points
+
+    def _draws(self, count: int, chosen: Matrix) -> Matrix:
+        """`_proposals` under noise: a search that may repeat points, and then its best alone."""
+        box, past, repeats = self.problem.box, self.evidence.past(self.prior), self._repeats()
+        proposer, found = self._proposer(), chosen[:0]
+        rng = np.random.default_rng([self._seed, len(self.trials)])
+        pending = points_of(box, (trial.settings for trial in self.pending))
+        pending = np.vstack([pending[np.isfinite(pending).all(axis=1)], chosen])
+        while lacks := count - len(found):
+            series = repeats.series_after(place := repeats.next_place + len(chosen) + len(found))
+            if place in series and (best := self._to_repeat(series, proposer, rng)) is not None:
+                more = np.tile(best, (min(lacks, series.stop - place), 1))
+            else:
+                left = max(series.start - place, 0) or lacks
+                under_way = np.vstack([pending, found])
+                more = proposer.propose(past, under_way, min(lacks, left), rng, left, len(series))
+            if not len(more):
+                break
+            found = np.vstack([found, more])
+        return found
+
+    def _to_repeat(
+        self, series: range, proposer: Proposer, rng: np.random.Generator
+    ) -> Vector | None:
+        """The point that the series began with, unless that fails or an edit has forbidden it."""
+        box, free = self.problem.box, self.problem._free_formulas
+        begun = self._repeats().begun(series)
+        if any(each.status != "failed" for each in begun):
+            x = points_of(box, [begun[-1].settings])
+            if np.isfinite(x).all() and box.settled(x)[1][0] and (not free or free.passes(x)[0]):
+                return x[0]
+        best = proposer.best_under_noise(self.evidence.past(self.prior), rng, len(series))
+        return self.standing.means.x if best is None and self.standing.means else best
+
+    def _repeats(self) -> Repeats:
+        return Repeats(self.problem, self.trials.values(), self.budget)
+
+    def _proposer(self) -> Proposer:
+        by_hand = Settable(self.problem.box, self._habits()) if self._by_hand else None
+        return Proposer(self.problem, self._seed, self._tolerance, by_hand)
 
     def _habits(self) -> dict[int, Habit]:
         """A person who rounds the proposals would else be given one trial over and over."""

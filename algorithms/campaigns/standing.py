@@ -1,11 +1,13 @@
 """A campaign's trials as the evaluations of a run: the best point, the curve and the result."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from feasilab.algorithms.campaigns.means import Means, MeansFinder
+from feasilab.algorithms.campaigns.repeats import Repeats
 from feasilab.algorithms.campaigns.trials import Trial
 from feasilab.algorithms.evaluation.coordinates import Coordinates
 from feasilab.algorithms.evaluation.judge import Judge
@@ -13,6 +15,7 @@ from feasilab.algorithms.evaluation.past import JudgedPast
 from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.trackers.best import BestTracker
+from feasilab.algorithms.trackers.noise_check import may_hide_noise, undeclared_noise
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Vector
 from feasilab.problems.evaluators.base import Evaluation
@@ -37,13 +40,21 @@ class Step:
 
 class Standing:
     def __init__(
-        self, problem: Problem, judge: Judge, past: PastEvaluations, trials: Sequence[Trial]
+        self,
+        problem: Problem,
+        judge: Judge,
+        past: PastEvaluations,
+        trials: Sequence[Trial],
+        repeats: Repeats,
     ) -> None:
         """The last rows of `past` are those of `trials`."""
         self._problem, self.judge = problem, judge
         self.steps: list[Step] = []
         self.best_trial: Trial | None = None
         """None if no point can be the answer, or if the best is one of those learnt from."""
+        self.means: Means | None = None
+        """The answer, under noise."""
+        self.warnings = undeclared_noise(problem, past) if may_hide_noise(problem) else []
         coordinates = Coordinates(problem, 0, 0)
         self._tracker = tracker = BestTracker(problem, coordinates.space, len(trials) + 1, False)
         if not len(past):
@@ -58,6 +69,9 @@ class Standing:
                 so_far = judged.population.take(np.arange(first, row + 1))
                 tracker.population = so_far, coordinates.space
             self._add(judged, row, trial)
+        if problem.noisy and (means := MeansFinder(problem, judge, judged, trials).best(repeats)):
+            self.means, self.best_trial = means, means.trials[-1] if means.trials else None
+            tracker.conclude(means.x, means.evaluation, float(means.verdict.shortfalls.sum()))
 
     @property
     def has_answer(self) -> bool:
@@ -66,11 +80,22 @@ class Standing:
     def result(self, past_evaluations: int, warnings: Sequence[str]) -> Result:
         """Without an answer, its point is merely the first."""
         self._tracker.finish()
+        warnings = [*warnings, *self.warnings, *self._doubts_of_means()]
         return replace(
             result_of(self._problem, self._tracker, None, warnings),
+            verdict=self.means.verdict if self.means else None,
             past_evaluations=past_evaluations,
             is_from_past=self.has_answer and self.best_trial is None,
         )
+
+    def _doubts_of_means(self) -> Iterator[str]:
+        if self.means and not self.means.is_fresh:
+            yield (
+                "The best point has not been measured afresh, so its values may flatter it. The "
+                "last trials of the budget will repeat one point for that."
+            )
+        if self.means and self.means.verdict.shortfalls.any():
+            yield "No design is shown to be feasible under the noise. This is the likeliest."
 
     def _add(self, judged: JudgedPast, row: int, trial: Trial) -> None:
         tracker, batch, works = self._tracker, judged.batch(row), bool(judged.works[row])

@@ -20,7 +20,7 @@ def formulas_of(problem: Problem, coordinates: Coordinates, judge: Judge) -> For
         f, g, h = np.split(free.values(points), [1, 1 + inequalities], axis=1)
         unknown = np.full((len(x), len(problem.evaluator.outputs)), np.nan)
         h = judge.equalities(points, Batch(f[:, 0], g, h, outputs=unknown))
-        return np.hstack((judge.sign * f, g, h))
+        return np.hstack((judge.sign * f, judge.tightened(points, g), h))
 
     def passes(x: Matrix) -> Mask:
         return free.passes(coordinates.points(x))

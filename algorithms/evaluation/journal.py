@@ -50,6 +50,7 @@ class JournalStage:
     ) -> None:
         """Every call of a model with outputs is kept, probes too, since later runs may learn."""
         self._next, self._journal, self._kind, self._clock = next_stage, journal, kind, clock
+        self._dimension = dimension
         earlier = list(journal.read(kind))
         self.replay = ReplayLog(earlier)
         self._count, self._seconds = len(earlier), sum(each.seconds for each in earlier)
@@ -66,13 +67,14 @@ class JournalStage:
         return not (self._is_collecting or self.replay.has_unused)
 
     def evaluate(self, points: Matrix) -> Iterator[Answer]:
-        points = points.copy()  # entries may wait in memory, while the engine reuses its array
+        # Entries may wait in memory, while the engine reuses its array. They hold no seed.
+        calls, points = points, points[:, : self._dimension].copy()
         found = list(enumerate(map(self.replay.look_up, points)))
         if known := {row: each.evaluation for row, each in found if isinstance(each, Entry)}:
             yield Answer(list(known), list(known.values()))
         numbers = {row: each for row, each in found if isinstance(each, int)}
         new, last_answered = list(numbers), self._clock()
-        for answer in self._next.evaluate(points[new] if known else points):
+        for answer in self._next.evaluate(calls[new]):
             rows = [new[each] for each in answer.rows]
             if self._is_collecting:
                 now = self._clock()

@@ -1,5 +1,7 @@
 """Turns a problem's values into what methods compare: one sign, one tolerance, and a violation."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from feasilab.algorithms.evaluation.stage import Batch
@@ -9,6 +11,9 @@ from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluation
 from feasilab.problems.evaluators.tolerances import as_if_plain
 
+Margins = Callable[[Matrix, Matrix], Matrix]
+"""The problem's points and their g -> what to add to g, to allow for scatter."""
+
 
 class Judge:
     def __init__(self, problem: Problem, tolerance: float) -> None:
@@ -16,6 +21,7 @@ class Judge:
         self.tolerance = tolerance
         self.sign = -1.0 if problem.maximize else 1.0
         self.has_one_tolerance = problem.tolerances.are_plain(tolerance)
+        self.margins: Margins | None = None
         self._problem = problem
 
     def population(self, x: Matrix, points: Matrix, batch: Batch) -> tuple[Population, int]:
@@ -23,6 +29,15 @@ class Judge:
 
         `x` holds the method's own coordinates of the problem's `points`.
         """
+        if self.margins:
+            batch = batch._replace(g=self.tightened(points, batch.g))
+        return self.as_drawn(x, points, batch)
+
+    def tightened(self, points: Matrix, g: Matrix) -> Matrix:
+        return g + self.margins(points, g) if self.margins and g.size else g
+
+    def as_drawn(self, x: Matrix, points: Matrix, batch: Batch) -> tuple[Population, int]:
+        """`population`, with no margins."""
         f, violation = batch.f if self.sign > 0 else -batch.f, np.empty(len(x))
         h = batch.h if self.has_one_tolerance else self.equalities(points, batch)
         broken = measure(f, batch.g, h, self.tolerance, violation)

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from feasilab.algorithms.evaluation.calls import Calls
+from feasilab.algorithms.evaluation.calls import Call, Calls
 from feasilab.algorithms.evaluation.clock import RunClock
 from feasilab.algorithms.evaluation.executors import ModelExecutor
 from feasilab.algorithms.evaluation.failure_watch import FailureWatchStage
@@ -21,10 +21,12 @@ from feasilab.algorithms.evaluation.parallel import ParallelStage
 from feasilab.algorithms.evaluation.probed import ProbedStage, add_probe
 from feasilab.algorithms.evaluation.ready import ReadyStage
 from feasilab.algorithms.evaluation.replay import ReplayLog
+from feasilab.algorithms.evaluation.seeds import Seeds
 from feasilab.algorithms.evaluation.serial import SerialStage
 from feasilab.algorithms.evaluation.stage import Answer, Batch, Stage
+from feasilab.algorithms.interface.point_store import keys_of
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Matrix
+from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import EvaluationError
 from feasilab.problems.evaluators.base import Evaluation, stacked
 from feasilab.problems.models.durations import MAX_OUTAGE
@@ -62,9 +64,11 @@ class Line:
         may_end_early: bool,
         spares_calls: bool,
         is_asynchronous: bool,
+        seeds: Seeds | None = None,
     ) -> None:
         """`may_end_early` says that the run may end at any point, before its budget."""
         self._model, self._dimension = problem.evaluator, problem.dimension
+        self._seeds = seeds
         traits, journal = self._model.traits, options.journal
         if journal and (journal.keep is False or (traits.cheap and not journal.keep)):
             journal = None
@@ -88,6 +92,7 @@ class Line:
         self._watches: dict[Kind, FailureWatchStage] = {}
         self._probed: dict[bytes, Evaluation] | None
         self._probed = {} if traits.has_outputs and spares_calls else None
+        self._sharing: list[ProbedStage] = []
         kinds: tuple[Kind, ...] = () if self.is_empty else ("evaluation", "probe")
         self._first = {kind: self._join(kind, journal, options) for kind in kinds}
         if self._probed is not None and self._journals:
@@ -113,7 +118,7 @@ class Line:
         elif with_objective and self._executor:
             stage = IdleSlotsStage(stage, self._executor.slots, self.warn)
         if self._probed is not None:
-            stage = ProbedStage(stage, self._probed)
+            self._sharing.append(stage := ProbedStage(stage, self._probed))
         if journal:
             has_outputs = self._model.traits.has_outputs
             stage = JournalStage(stage, journal, kind, self._dimension, self.clock, has_outputs)
@@ -145,11 +150,32 @@ class Line:
 
         return unless_paid_for
 
+    def forget(self, x: Vector) -> None:
+        """Let the model be called again at this point."""
+        (self._probed or {}).pop(keys_of(x[None])[0], None)
+
+    def share_no_calls(self) -> None:
+        for stage in self._sharing:
+            stage.is_on = False
+
+    def keep_batches_whole(self) -> None:
+        """The run will no longer end within a batch."""
+        self._is_one_by_one = False
+
+    def start(self, x: Vector) -> None:
+        """Begin a call of an asynchronous run. No other call of that point may be under way."""
+        self.calls.start(Call(self._seeds.ahead(x) if self._seeds else x.copy()))
+
+    def drop_calls(self) -> None:
+        """Forget those of an asynchronous search that are still under way."""
+        if self._is_asynchronous:
+            self.calls.abandon()
+
     def evaluate(self, points: Matrix) -> Iterable[Batch]:
         """The values in order: all at once, or one at a time if that may spare the rest."""
         if self.is_empty or self._may_skip("evaluation"):
             return (Batch(*self._model.batch(points)),)
-        answers = self._first["evaluation"].evaluate(points)
+        answers = self._first["evaluation"].evaluate(self._seeded(points))
         if self._is_one_by_one and len(points):
             return self._one_by_one(answers)
         return (self.batch_of([each for answer in answers for each in answer.evaluations]),)
@@ -169,7 +195,7 @@ class Line:
         """The constraints alone. The batch's f means nothing."""
         if self.is_empty or self._may_skip("probe"):
             return Batch(np.empty(0), *self._model.constraints(points))
-        answers = self._first["probe"].evaluate(points)
+        answers = self._first["probe"].evaluate(self._seeded(points))
         found = [each for answer in answers for each in answer.evaluations]
         if self._model.traits.keeps_folders:
             for x, evaluation in zip(points, found, strict=True):
@@ -205,6 +231,9 @@ class Line:
             journal.flush()
         if self._executor:
             self._executor.close()
+
+    def _seeded(self, points: Matrix) -> Matrix:
+        return self._seeds.attached(points) if self._seeds else points
 
     def _one_by_one(self, answers: Iterable[Answer]) -> Iterator[Batch]:
         for answer in answers:

@@ -78,6 +78,8 @@ class OutageWatch:
         self.worked_before = bool(self._working)
         """Whether past evaluations show that the model can work."""
         self._working.extend(each.x for each in self.journal if _has_worked(each.evaluation))
+        self.checks: list[Call] = []
+        """Those that have worked. Each repeats a point, and so may show noise."""
         self._allowed: dict[str, int] = {}
         """For each kind of failure, how many may be in doubt before a check."""
         self._due_at = math.inf
@@ -159,6 +161,8 @@ class OutageWatch:
         self._reason = None if _has_worked(check.evaluation) else check.evaluation.failure
         if self._reason is not None:
             self._working.rotate()
+        else:
+            self.checks.append(check)
         return self._reason is None
 
     def _confirm(self, last: float) -> None:

@@ -7,7 +7,7 @@ from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.interface.knowledge import Guides
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Indices, Mask
+from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.evaluators.base import NOTHING, Evaluation
 from feasilab.problems.feasibility_order import best_first
 from feasilab.problems.past.evaluations import PastEvaluations
@@ -59,6 +59,11 @@ class JudgedPast:
             x = self.population.x[rows]
             rows = rows[(np.abs(x - x[0]) > APART * self._width).any(axis=1)]
         return np.array(chosen, np.intp)
+
+    def values(self) -> tuple[Vector, Matrix, Matrix, Matrix]:
+        """f, g, h and the outputs of all rows, as the problem gives them."""
+        f, g, h, _, outputs = self._batch
+        return f, g, h, g[:, :0] if outputs is None else outputs
 
     def batch(self, row: int) -> Batch:
         """One row, as if the model had just given it."""

@@ -14,8 +14,13 @@ class ProbedStage:
     def __init__(self, next_stage: Stage, probed: dict[bytes, Evaluation]) -> None:
         """The lines of probes and of evaluations share `probed`."""
         self._next, self._probed = next_stage, probed
+        self.is_on = True
+        """False under noise, where each call is a draw of its own."""
 
     def evaluate(self, points: Matrix) -> Iterator[Answer]:
+        return self._shared(points) if self.is_on else self._next.evaluate(points)
+
+    def _shared(self, points: Matrix) -> Iterator[Answer]:
         keys, probed = keys_of(points), self._probed
         new = [row for row, key in enumerate(keys) if key not in probed]
         if known := {row: probed[key] for row, key in enumerate(keys) if key in probed}:

@@ -28,16 +28,20 @@ class Sparing:
         self.screen, self._tolerance = screen, tolerance
         self.is_blocked = False
         """Whether the run has ended because nearly all its points were screened."""
-        self._known = PointStore()
+        self._known, self._is_noisy = PointStore(), False
         self._probed: set[bytes] = set()
         """A probe is never known, as it is not charged. But only its first call earns credit."""
         self._credit, self._room = CREDIT, MOST_NUMBERS
         self._screened_lately = self._known_lately = 0
         """The free answers of each kind since the credit was last full."""
 
+    def forget(self) -> None:
+        """Under noise no point is known, now or later."""
+        self._known, self._is_noisy = PointStore(), True
+
     def remember(self, points: Matrix, population: Population) -> None:
         """`population` is the method's view of the problem's `points`."""
-        if new := self._known.new_rows(keys_of(points)):
+        if not self._is_noisy and (new := self._known.new_rows(keys_of(points))):
             self._add(list(new), population.take(np.array([*new.values()])))
 
     def are_free(self, points: Matrix) -> Mask:
@@ -62,11 +66,13 @@ class Sparing:
         breaches = self.screen.violations(points) if self.screen else np.zeros(len(points))
         passing, stopped = np.flatnonzero(breaches == 0), np.flatnonzero(breaches)
         keys = keys_of(points[passing])
+        if self._is_noisy:  # even two rows of one batch are two draws
+            keys = [b"%d %d" % (len(self._probed), row) for row in passing]
         new = self._known.new_rows(keys)
         known, parts = self._known, []
         if new:
             paid = pay(passing[list(new.values())])
-            if not is_probe and self._room > 0:
+            if not (is_probe or self._is_noisy) and self._room > 0:
                 self._add(list(new), paid)
                 self._room -= paid.x.size + paid.g.size + paid.h.size + KEY_SIZE * len(paid)
             else:

@@ -18,6 +18,9 @@ class Engine(Component):
     slow: ClassVar[bool] = False
     """True where an evaluation takes milliseconds of the engine's own, so trial runs are short."""
 
+    _smooths_noise: ClassVar[bool] = False
+    """True for `auto`, which looks for noise, and under noise goes on with smoothing models."""
+
     def size(self, dimension: int) -> int:
         """Points in a generation. By default the setting `population`."""
         return int(self.settings.get("population") or 10 * dimension)

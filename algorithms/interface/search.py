@@ -20,8 +20,10 @@ class RunOver(Exception):
 
 
 class _Counts(Protocol):
-    evaluations: int
-    broken: int
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def broken(self) -> int: ...
 
 
 class _Gate(Protocol):
@@ -34,7 +36,7 @@ class _Gate(Protocol):
     spares_calls: bool
 
     @property
-    def tracker(self) -> _Counts: ...
+    def counts(self) -> _Counts: ...
     def warn(self, warning: str) -> None: ...
     def evaluate(self, x: Matrix) -> Population: ...
     def probe(self, x: Matrix) -> tuple[Matrix, Matrix]: ...
@@ -85,7 +87,7 @@ class Search:
         """Generations completed, apart from the first population."""
         self.generation_limit = generation_limit
         self.problem_space = gate.space
-        self._gate, self._counts = gate, gate.tracker
+        self._gate, self._counts = gate, gate.counts
         self._seed = seed
         self._is_users_handler = not type(handler).__module__.startswith("feasilab.algorithms.")
         handler.search = self

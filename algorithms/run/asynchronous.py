@@ -21,6 +21,8 @@ from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.proposals import Proposer
+from feasilab.algorithms.run.tally import Tally
+from feasilab.algorithms.run.uncertainty.noise import UnderNoise
 from feasilab.algorithms.trackers.history import HistoryTracker
 from feasilab.problems.arrays import Matrix, Vector
 from feasilab.problems.errors import InputError
@@ -42,14 +44,18 @@ def check_method(method: Method) -> None:
 
 
 class AsynchronousRun:
-    def __init__(self, plan: RunPlan) -> None:
+    def __init__(self, plan: RunPlan, tally: Tally, noise: UnderNoise) -> None:
         problem = plan.problem
-        self._plan, self._history = plan, HistoryTracker(problem, plan.past)
-        self._starts = (problem.starts if plan.starts is None else plan.starts)[: plan.budget]
-        self.gate = Gate(replace(plan, starts=self._starts[:0]), [self._history])
+        self._plan, self._history, self._noise = plan, HistoryTracker(problem, plan.past), noise
+        self._starts = plan.first_points[: plan.budget]
+        self.gate = Gate(replace(plan, starts=self._starts[:0]), tally)
+        tally.watch(self._history)
+        self._counted: set[bytes] = set()
+        self._repeat: Vector | None = None
+        """The point that is drawn again to look for noise, until that draw is counted."""
         self._calls, self._watch = self.gate.line.calls, plan.execution.outages
         self._clock = self.gate.line.clock
-        self._proposer = Proposer(problem, plan.seed, plan.tolerance)
+        self._proposer = Proposer(problem, plan.seed, plan.tolerance, margins=tally.judge.margins)
         self._given: deque[Vector] = deque()
         """Points that go before any proposal: starts, and those that met an outage."""
         self._in_doubt: list[Call] = []
@@ -94,8 +100,10 @@ class AsynchronousRun:
             raise RunOver(EXHAUSTED)
         if replay := gate.line.replay:
             for entry in sorted(replay.unused(), key=lambda each: each.number):
-                self._tell(entry.x)
-        self._given.extend([*starts, *(self._watch.undone if self._watch else ())])
+                # A search that its time ended may be followed by calls that sample the scatter.
+                if not gate.tally.goes_on or self._plan.problem.box.settled(entry.x[None])[1][0]:
+                    self._tell(entry.x)
+        self._given.extend([*starts, *map(self._point, self._watch.undone if self._watch else ())])
 
     def _fill_slots(self) -> None:
         calls, tracker = self._calls, self.gate.tracker
@@ -103,13 +111,16 @@ class AsynchronousRun:
             return
         left = tracker.last_evaluation - tracker.evaluations - len(self._in_doubt)
         most = min(self._calls_at_once(), left)
+        if self._repeat is not None and len(calls) < most and not self._is_pending(self._repeat):
+            self.gate.line.start(self._repeat)
         while self._given and len(calls) < most:
             self._start(self._given.popleft()[None])
         if len(calls) < most:
             pending, began = self._pending(), time.perf_counter()
             rng = np.random.default_rng([self._plan.seed, tracker.evaluations + len(pending)])
             count, history = most - len(calls), self._history.evaluations()
-            points = self._proposer.propose(history, pending, count, rng, left - len(calls))
+            left, fresh = left - len(calls), self._noise.fresh
+            points = self._proposer.propose(history, pending, count, rng, left, fresh)
             self._seconds_a_proposal = _recent(
                 self._seconds_a_proposal, time.perf_counter() - began
             )
@@ -122,8 +133,15 @@ class AsynchronousRun:
         return slots + (min(math.ceil(slots * share), slots // 2) if share > WORTH_AHEAD else 0)
 
     def _pending(self) -> Matrix:
-        points = [*self._calls.points, *(call.x for call in self._in_doubt)]
-        return np.reshape(points, (len(points), self._plan.problem.dimension))
+        calls = [*self._calls.points, *(call.x for call in self._in_doubt)]
+        return np.reshape([*map(self._point, calls)], (len(calls), self._plan.problem.dimension))
+
+    def _is_pending(self, x: Vector) -> bool:
+        return bool((self._pending() == x).all(axis=1).any())
+
+    def _point(self, row: Vector) -> Vector:
+        """A call's row may end in its seed."""
+        return row[: self._plan.problem.dimension]
 
     def _start(self, points: Matrix) -> None:
         """Start those that are neither screened, nor known, nor under way."""
@@ -131,9 +149,10 @@ class AsynchronousRun:
         for x, key, is_free in zip(
             points, keys_of(points), self.gate.are_free(points), strict=True
         ):
-            if not (is_free or key in taken or key in self._history.keys):
+            is_known = key in self._counted and not self.gate.tally.is_noisy
+            if not (is_free or key in taken or is_known):
                 taken.add(key)
-                self._calls.start(Call(x.copy()))
+                self.gate.line.start(x)
 
     def _count(self, ended: list[Call]) -> None:
         """Pass on to the gate what has ended, with the earlier failures that are now sure."""
@@ -143,11 +162,18 @@ class AsynchronousRun:
         for call in (call for call in every if id(call.evaluation) not in doubted):
             self._seconds_a_call = _recent(self._seconds_a_call, call.seconds)
             before, self._counted_at = self._counted_at, self._clock()
-            self._tell(call.x, call.answer._replace(waited=self._counted_at - before))
+            self._tell(self._point(call.x), call.answer._replace(waited=self._counted_at - before))
 
     def _tell(self, x: Vector, answer: Answer | None = None) -> None:
         """The run has no population, so its curve describes its latest points."""
-        found = self.gate.count(x, answer)
+        found, key = self.gate.count(x, answer), keys_of(x[None])[0]
+        if self._repeat is not None and key in self._counted:
+            self._repeat = None
+            self._noise.judge_repeat(self.gate)
+            self.gate.tally.end_if_over()
+        elif self._noise.is_looking:
+            self._repeat = self._noise.point_to_repeat()
+        self._counted.add(key)
         self._latest.append((found.x[0], found.violation.item()))
         rows, violation = (np.array(each) for each in zip(*self._latest, strict=True))
         none = np.empty((len(rows), 0))

@@ -1,16 +1,13 @@
 """The one gate through which every evaluation goes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
 
 from feasilab.algorithms.evaluation.compiled import CompiledLine
-from feasilab.algorithms.evaluation.coordinates import Coordinates
 from feasilab.algorithms.evaluation.formulas import formulas_of
-from feasilab.algorithms.evaluation.judge import Judge
-from feasilab.algorithms.evaluation.line import Line
 from feasilab.algorithms.evaluation.past import JudgedPast
 from feasilab.algorithms.evaluation.screen import screen_of
 from feasilab.algorithms.evaluation.sparing import Sparing
@@ -24,85 +21,95 @@ from feasilab.algorithms.run.leftovers import keep_best_of_earlier_attempts, kee
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result, result_of
 from feasilab.algorithms.run.starts import Starts
-from feasilab.algorithms.run.stop_rules import StoppedBy, Stopper
+from feasilab.algorithms.run.stop_rules import StoppedBy
+from feasilab.algorithms.run.tally import Tally
 from feasilab.algorithms.trackers.best import BestTracker
-from feasilab.algorithms.trackers.change_check import ChangeCheck
-from feasilab.algorithms.trackers.folders import FolderKeeper
-from feasilab.algorithms.trackers.observer import Observer
-from feasilab.algorithms.trackers.scale_check import ScaleCheck
-from feasilab.algorithms.trackers.unit_check import UnitCheck
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 
 
+@dataclass(frozen=True)
+class _OwnCounts:
+    """Those of a search that is not the whole run."""
+
+    tracker: BestTracker
+    before: int
+    calls_a_point: int
+
+    @property
+    def evaluations(self) -> int:
+        return (self.tracker.evaluations - self.before) // self.calls_a_point
+
+    @property
+    def broken(self) -> int:
+        return self.tracker.broken
+
+
 class Gate:
-    """Keeps points in the box and within the budget, and sends them down the line.
+    """Keeps the points of one search in the box and within its budget, and sends them on.
 
     A batch goes through the coordinates and the line to the model, and comes back through the
-    judge and the trackers. Methods reach the gate only through `Search`.
+    tally. Methods reach the gate only through `Search`.
     """
 
-    def __init__(self, plan: RunPlan, observers: Sequence[Observer] = ()) -> None:
+    def __init__(self, plan: RunPlan, tally: Tally | None = None, calls_a_point: int = 1) -> None:
+        """The search may go on to the tally's last evaluation.
+
+        `calls_a_point` counts those that the judge makes for a point's margins too.
+        """
         self._plan, problem = plan, plan.problem
-        self._start_points = problem.starts if plan.starts is None else plan.starts
-        self._starts: Starts | None = None
-        self.budget, self.tolerance = plan.budget, plan.tolerance
-        may_end_early = plan.stop_on_success or bool(plan.stop_rules)
-        self.line = Line(
-            problem, plan.execution, may_end_early, plan.spares_calls, plan.is_asynchronous
+        self.tally = tally = tally or Tally(plan)
+        self.line, self.coordinates, self.tracker = tally.line, tally.coordinates, tally.tracker
+        self.space = replace(self.coordinates.space, starts=len(plan.first_points))
+        self._judge, self.tolerance, self._calls_a_point = (
+            tally.judge,
+            plan.tolerance,
+            calls_a_point,
         )
-        starts = len(self._start_points)
-        self.coordinates = Coordinates(problem, plan.seed, starts, self.line.rounding)
-        self.space = self.coordinates.space
-        self._judge = Judge(problem, self.tolerance)
+        self.counts: BestTracker | _OwnCounts = self.tracker
+        if tally.judge.margins:
+            self.counts = _OwnCounts(self.tracker, self.tracker.evaluations, calls_a_point)
+        self.budget = self._left()
+        self.after_evaluating: Callable[[], None] | None = None
+        """Called between the batches that a method asks for, for as long as it is set."""
+        self._starts: Starts | None = None
         self._learning: Learning | None = None
         if plan.past:
             self._learning = Learning(JudgedPast(problem, plan.past, self.coordinates, self._judge))
-        self.tracker = BestTracker(problem, self.space, plan.budget, plan.stop_on_success)
-        self._stopper: Stopper | None = None
-        if plan.stop_rules:
-            fell_at = plan.repeats.clock_fell_at if plan.repeats else None
-            sign = self._judge.sign
-            self._stopper = Stopper(plan.stop_rules, self.tracker, sign, self.line, fell_at)
         self.formulas: Formulas | None = None
         self._sparing: Sparing | None = None
         if plan.past or (plan.spares_calls and problem.evaluator.traits.has_outputs):
             self.formulas = formulas_of(problem, self.coordinates, self._judge)
             self._sparing = Sparing(screen_of(problem, self.tracker.probes), self.tolerance)
         self.spares_calls = self._sparing is not None
-        self._observers: list[Observer] = [ScaleCheck(problem, self.tolerance), *observers]
-        if problem.evaluator.traits.keeps_folders:
-            self._observers.append(FolderKeeper(problem.evaluator, self.tracker))
-        if problem.evaluator.traits.has_outputs:
-            self._observers += [UnitCheck(problem, plan.past), ChangeCheck(problem)]
-        self._observing = [each for each in self._observers if not each.is_done]
-        self._warnings: dict[str, None] = {}
+        if tally.is_noisy:
+            self.forget_points()
         self._compiled: CompiledLine | None = None
-        is_direct = self.line.is_empty and not self._sparing
+        is_direct = self.line.is_empty and not (self._sparing or tally.goes_on)
         if is_direct and self.coordinates.are_plain and self._judge.has_one_tolerance:
             compiled = CompiledLine(problem.evaluator, self.space, self._judge)
             self._compiled = compiled if compiled.address else None
 
     def evaluate(self, x: Matrix) -> Population:
         """Evaluate as many rows of `x` as the budget allows. Raise `RunOver` once it is spent."""
-        tracker = self.tracker
-        if (left := tracker.last_evaluation - tracker.evaluations) <= 0:
+        tracker, tally = self.tracker, self.tally
+        if (left := (tracker.last_evaluation - tracker.evaluations) // self._calls_a_point) <= 0:
             raise RunOver
         if self._starts and self._starts.pending:
             x = self.space.confine(x)
             if known := self._starts.take_pending(x):
                 return known.join(self.evaluate(x[len(known) :])) if len(x) > len(known) else known
-        if self._compiled and not self._observing and len(x := self.space.checked(x)) <= left:
+        if self._compiled and not tally.observing and len(x := self.space.checked(x)) <= left:
             found, broken, row = self._compiled.evaluate(x, tracker.best_violation, tracker.best_f)
-            if self._stopper:
-                self._stopper.before_batch(found)
+            if tally.stopper:
+                tally.stopper.before_batch(found)
             tracker.add(found.x, None, found, broken, row)
-            self._after_batch()
+            tally.after_batch()
             return found
-        if self._sparing:
-            x = self.space.confine(x)
-            return self._spare_or_send(x, self.coordinates.points(x))
-        x = self.space.confine(x)[:left]
-        return self._send(x, self.coordinates.points(x))
+        x = self.space.confine(x) if self._sparing else self.space.confine(x)[:left]
+        found = self._spare_or_send(x, self.coordinates.points(x))
+        if self.after_evaluating:
+            self.after_evaluating()
+        return found
 
     def probe(self, x: Matrix) -> tuple[Matrix, Matrix]:
         """The constraints alone. They are counted apart from the budget, and never the best."""
@@ -122,9 +129,11 @@ class Gate:
     def _probe(self, points: Matrix) -> tuple[Matrix, Matrix]:
         self.tracker.probes[0] += len(points)
         batch = self.line.probe(points)
-        if self._stopper:
-            self._end_if_over()
-        return batch.g, self._judge.equalities(points, batch)
+        if self.tally.stopper:
+            self.tally.end_if_over()
+        # Margins that cost calls are not worth a probe.
+        g = self._judge.tightened(points, batch.g) if self._calls_a_point == 1 else batch.g
+        return g, self._judge.equalities(points, batch)
 
     def constraint_counts(self) -> tuple[int, int]:
         last_batch, traits = self.tracker.last_batch, self._plan.problem.evaluator.traits
@@ -142,9 +151,9 @@ class Gate:
         learning, found = self._learning, []
         if learning and self._sparing:
             learning.hand_over(self._sparing, self.tracker, self.coordinates.points)
-            self._end_if_over()
+            self.tally.end_if_over()
             found = [self.evaluate_given(each) for each in learning.to_check(self.tracker)]
-        if len(points := self._start_points[: self.budget]):
+        if len(points := self._plan.first_points[: self.budget]):
             found.append(self.evaluate_given(points))
         if learning:
             found = [learning.leading_with(found)]
@@ -154,10 +163,16 @@ class Gate:
 
     def evaluate_given(self, points: Matrix) -> Population:
         """`evaluate`, for points in the problem's own units. A model may round them."""
-        if self.tracker.evaluations >= self.tracker.last_evaluation:
+        if self._left() <= 0:
             raise RunOver
         x, points = self.coordinates.rows(points), self.coordinates.rounded(points)
         return self._spare_or_send(x, points)
+
+    def repeat(self, point: Vector) -> None:
+        """Evaluate one of the problem's points again, although it is known."""
+        self.line.forget(point)
+        if self._left() > 0:
+            self._send(self.coordinates.rows(point[None]), point[None])
 
     def are_free(self, points: Matrix) -> Mask:
         """Which of the problem's points are screened or known. Asking counts nothing."""
@@ -166,6 +181,7 @@ class Gate:
     def count(self, point: Vector, answer: Answer | None = None) -> Population:
         """Evaluate a point of an asynchronous run. `answer` is that of a call that has ended."""
         points = np.array([point])
+        self.line.forget(point)
         batch = self.line.pass_back(points, answer)
         return self._receive(self.coordinates.rows(points), points, batch)
 
@@ -190,57 +206,62 @@ class Gate:
         return self._starts.best_feasible() if self._starts else None
 
     def warn(self, warning: str) -> None:
-        """Put a warning in the result, once however often it is given."""
-        self._warnings[warning] = None
+        self.tally.warn(warning)
 
     def direct_probe(self) -> DirectProbe | None:
         return self._compiled.probe(self.tracker.probes) if self._compiled else None
 
     def begin_loop(self, size: int) -> CompiledLoop | None:
         """A stand-in for the gate in compiled code, if nothing needs to see each batch."""
-        if not self._compiled or self._observing or self._plan.reports_each_batch:
+        if not self._compiled or self.tally.observing or self._plan.reports_each_batch:
             return None
         if self._starts and self._starts.pending:
             return None
         loop = self.tracker.begin_loop(self._compiled.address, self.tolerance, size)
-        return self._stopper.limit(loop, size) if loop and self._stopper else loop
+        return self.tally.stopper.limit(loop, size) if loop and self.tally.stopper else loop
 
     def end_loop(self, loop: CompiledLoop, last: Population) -> None:
         """Take over what the loop has counted, and then the batch at which it stopped."""
-        if self._stopper:
-            self._stopper.end_loop(loop)
+        if stopper := self.tally.stopper:
+            stopper.end_loop(loop)
         self.tracker.end_loop(loop)
         broken = measure(last.objective, last.g, last.h, last.tolerance, last.violation)
-        if self._stopper:
-            self._stopper.before_batch(last)
+        if stopper:
+            stopper.before_batch(last)
         self.tracker.add(last.x, None, last, broken)
-        self._after_batch()
+        self.tally.after_batch()
+
+    def forget_points(self) -> None:
+        """Under noise, a point that was evaluated is not known."""
+        if self._sparing:
+            self._sparing.forget()
 
     def result(self, note: str | None = None, unless_over: StoppedBy = "budget") -> Result:
         """End a run that raised no error. `note` says why it ended before its budget.
 
         `unless_over` is what stopped it, if neither the budget nor a rule did.
         """
-        stopped_by = self._stopped_by() or unless_over
-        self.line.finish(self.tracker.evaluations, self.tracker.probes.item())
-        warnings = [each for observer in self._observers for each in observer.warnings()]
-        warnings += [*self._warnings, *self.line.warnings]
-        warnings += keep_best_of_earlier_attempts(self.line, self._judge, self.tracker)
+        tally, tracker = self.tally, self.tracker
+        stopped_by = tally.stopped_by() or unless_over
+        self.line.finish(tracker.evaluations, tracker.probes.item())
+        warnings = tally.warnings()
+        judge = None if tally.goes_on else self._judge
+        warnings += keep_best_of_earlier_attempts(self.line, judge, tracker)
         if self._sparing:
-            warnings += keep_best_of_screened(self._sparing, self.tracker, self.tolerance)
-        self.tracker.finish()
-        result = result_of(self._plan.problem, self.tracker, note, warnings, stopped_by)
-        return self._learning.noted_in(result, self.tracker) if self._learning else result
+            warnings += keep_best_of_screened(self._sparing, tracker, self.tolerance)
+        tracker.finish()
+        result = result_of(self._plan.problem, tracker, note, warnings, stopped_by)
+        return self._learning.noted_in(result, tracker) if self._learning else result
 
-    def close(self) -> None:
-        self.line.close()
+    def _left(self) -> int:
+        return (self.tracker.last_evaluation - self.tracker.evaluations) // self._calls_a_point
 
     def _spare_or_send(self, x: Matrix, points: Matrix) -> Population:
         if not self._sparing:
             return self._send(x, points)
 
         def pay(rows: Indices) -> Population:
-            rows = rows[: self.tracker.last_evaluation - self.tracker.evaluations]
+            rows = rows[: self._left()]
             return self._send(x[rows], points[rows])
 
         return self._sparing.evaluate(x, points, pay)
@@ -257,36 +278,11 @@ class Gate:
         return reduce(Population.join, parts)
 
     def _receive(self, x: Matrix, points: Matrix, batch: Batch) -> Population:
-        population, broken = self._judge.population(x, points, batch)
-        if self._stopper:
-            self._stopper.before_batch(population)
-        self.tracker.add(points, batch, population, broken)
-        if self._observing:
-            for observer in self._observing:
-                observer.observe(points, batch, population)
-            self._observing = [each for each in self._observing if not each.is_done]
-        self._after_batch()
-        return population
-
-    def _after_batch(self) -> None:
-        if self._plan.on_progress:
-            self._plan.on_progress(self.tracker)
-        self._end_if_over()
-
-    def _end_if_over(self) -> None:
-        if self._stopper:
-            self._stopper.after_batch()
-        if self.tracker.evaluations >= self.tracker.last_evaluation:
+        population = self.tally.receive(x, points, batch)
+        self.tally.after_batch()
+        if self._calls_a_point > 1 and not self._left():
             raise RunOver
-
-    def _stopped_by(self) -> StoppedBy | None:
-        if self._plan.stop_on_success and self._plan.problem.accuracy in self.tracker.reached:
-            return "success"
-        if self._stopper and self._stopper.has_reached_value:
-            return "value"
-        if self.tracker.evaluations >= self.budget:
-            return "budget"
-        return self._stopper.reason if self._stopper else None
+        return population
 
     def _learn_constraint_counts(self) -> None:
         """While every point has raised, the numbers of constraints are unknown. Try random ones."""

@@ -13,12 +13,17 @@ from feasilab.algorithms.evaluation.sparing import Sparing
 from feasilab.algorithms.trackers.best import BestTracker
 
 
-def keep_best_of_earlier_attempts(line: Line, judge: Judge, tracker: BestTracker) -> list[str]:
-    """If an earlier attempt evaluated other points than this one, its best counts too."""
+def keep_best_of_earlier_attempts(
+    line: Line, judge: Judge | None, tracker: BestTracker
+) -> list[str]:
+    """If an earlier attempt evaluated other points than this one, its best counts too.
+
+    There is no `judge` under noise or scatter, where no single evaluation can be the answer.
+    """
     replay = line.replay
     if replay is None or (diverged_at := replay.diverged_at()) is None:
         return []
-    if unused := replay.unused():
+    if judge and (unused := replay.unused()):
         points = np.array([each.x for each in unused])
         batch = line.batch_of([each.evaluation for each in unused])
         population, _ = judge.population(points, points, batch)
@@ -26,7 +31,7 @@ def keep_best_of_earlier_attempts(line: Line, judge: Judge, tracker: BestTracker
     return [
         f"from evaluation {diverged_at:,} this attempt asked for other points than an earlier "
         "one, as may happen on another processor or under another release. The journal holds "
-        "the points of both, and the result is the best of them all."
+        f"the points of both{', and the result is the best of them all' if judge else ''}."
     ]
 
 

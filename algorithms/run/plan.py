@@ -18,7 +18,7 @@ class Timing:
     """What timing decided in a run that has ended."""
 
     clock_fell_at: tuple[float, float] = (math.inf, math.inf)
-    """The evaluations and the probes after which its time ran out."""
+    """The evaluations and the probes after which the time of its search ran out."""
     order: Matrix | None = None
     """If it was asynchronous: its points, in the order in which they ended."""
 
@@ -43,6 +43,8 @@ class RunPlan:
     """Evaluations of the same model, which the run uses free of charge."""
     spares_calls: bool = True
     """False for a run that 0.2.0 queued: it screens no point, and pays again for a repeated one."""
+    looks_for_noise: bool = True
+    """False for a run that began under a release whose `auto` repeated no point."""
     execution: ExecutionOptions = field(default_factory=ExecutionOptions)
     on_progress: Callable[[BestTracker], None] | None = None
     """Called after each batch, or compiled loop of batches. It may raise `RunOver`."""
@@ -52,6 +54,10 @@ class RunPlan:
     @property
     def tolerance(self) -> float:
         return self.method.settings["tolerance"]
+
+    @property
+    def first_points(self) -> Matrix:
+        return self.problem.starts if self.starts is None else self.starts
 
     @property
     def is_asynchronous(self) -> bool:

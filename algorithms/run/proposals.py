@@ -4,10 +4,11 @@ import numpy as np
 
 from feasilab.algorithms.evaluation.coordinates import Coordinates
 from feasilab.algorithms.evaluation.formulas import formulas_of
-from feasilab.algorithms.evaluation.judge import Judge
+from feasilab.algorithms.evaluation.judge import Judge, Margins
 from feasilab.algorithms.evaluation.past import JudgedPast
 from feasilab.algorithms.local.models.history import History
 from feasilab.algorithms.local.models.propose import propose
+from feasilab.algorithms.local.smoothing.propose import best_by_models, propose_draws
 from feasilab.algorithms.run.threads import one_thread
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Matrix, Vector
@@ -19,13 +20,19 @@ class Proposer:
     """It keeps nothing from one call to the next."""
 
     def __init__(
-        self, problem: Problem, seed: int, tolerance: float, by_hand: Settable | None = None
+        self,
+        problem: Problem,
+        seed: int,
+        tolerance: float,
+        by_hand: Settable | None = None,
+        margins: Margins | None = None,
     ) -> None:
         """`by_hand` rounds the values, if a person sets them."""
         rounding = by_hand or problem.evaluator.rounding
         self._problem, self._by_hand, self._rounds = problem, by_hand, rounding is not None
         self._coordinates = Coordinates(problem, seed, 0, rounding)
         self._judge = Judge(problem, tolerance)
+        self._judge.margins = margins
 
     def propose(
         self,
@@ -34,17 +41,36 @@ class Proposer:
         count: int,
         rng: np.random.Generator,
         left: int | None = None,
+        fresh: int | None = None,
     ) -> Matrix:
-        """New points that pass the screen. There are fewer only if no more can be found."""
+        """Points that pass the screen. There are fewer only if no more can be found.
+
+        They are new, unless there is noise. Then `fresh` draws will measure the answer.
+        """
+        coordinates, history = self._coordinates, self._history(past, left)
+        pending = coordinates.smooth_rows(np.reshape(pending, (-1, self._problem.dimension)))
+        pending = pending[np.isfinite(pending).all(axis=1)]
+        with one_thread():
+            if fresh is None:
+                return coordinates.points(propose(history, pending, count, rng))
+            return coordinates.points(propose_draws(history, pending, count, rng, fresh))
+
+    def best_under_noise(
+        self, past: PastEvaluations, rng: np.random.Generator, fresh: int
+    ) -> Vector | None:
+        """By smoothing models. None if the draws are too few for those."""
+        with one_thread():
+            found = best_by_models(self._history(past, None), rng, fresh)
+        return self._coordinates.points(found)[0] if len(found) else None
+
+    def _history(self, past: PastEvaluations, left: int | None) -> History:
         coordinates, points, is_answer = self._coordinates, None, None
         if len(past):
             judged = JudgedPast(self._problem, past, coordinates, self._judge)
             rows = np.flatnonzero(judged.has_place)
             points = judged.population.take(rows) if len(rows) else None
             is_answer = (judged.is_inside & ~past.only_guides)[rows]
-        pending = coordinates.smooth_rows(np.reshape(pending, (-1, self._problem.dimension)))
-        pending = pending[np.isfinite(pending).all(axis=1)]
-        history = History(
+        return History(
             space=coordinates.space,
             points=points,
             is_answer=is_answer,
@@ -53,8 +79,6 @@ class Proposer:
             least_moves=self._least_moves if self._by_hand else None,
             left=left,
         )
-        with one_thread():
-            return coordinates.points(propose(history, pending, count, rng))
 
     def _least_moves(self, x: Vector) -> Vector:
         assert self._by_hand

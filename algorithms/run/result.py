@@ -9,6 +9,7 @@ import numpy as np
 from feasilab.algorithms.run.stop_rules import StoppedBy
 from feasilab.algorithms.trackers.best import BestTracker
 from feasilab.algorithms.trackers.checkpoints import Checkpoint
+from feasilab.algorithms.trackers.verdict import Verdict
 from feasilab.problems import Problem
 from feasilab.problems.accuracy import DEFAULT_ACCURACY
 from feasilab.problems.arrays import Vector
@@ -17,7 +18,11 @@ from feasilab.problems.errors import brief
 
 @dataclass(frozen=True)
 class Result:
-    """The best point of a run: feasible first, then by objective, else by violation."""
+    """The best point of a run: feasible first, then by objective, else by violation.
+
+    Under noise its values are the means of fresh evaluations, and it is feasible only if those
+    show it to be. Under scatter it is feasible only if it was shown to have the reliability.
+    """
 
     x: Vector
     f: float
@@ -56,6 +61,15 @@ class Result:
     """Whether the best point is one of those, so that the run's own calls found none better."""
     stopped_by: StoppedBy = "budget"
     """Why the run ended. "exhausted" means that the method gave up, or had nothing left to try."""
+    verdict: Verdict | None = None
+    """Under noise or scatter: what is shown of each constraint, and how."""
+    search_ended_at: tuple[int, int] | None = None
+    """Under noise or scatter: the evaluations and probes with which the method's search ended."""
+
+    @property
+    def f_error(self) -> float | None:
+        """The standard error of `f`. None without noise."""
+        return self.verdict.f_error if self.verdict else None
 
     @property
     def failed_evaluations(self) -> int:
@@ -75,8 +89,9 @@ class Result:
         return None if self.error is None else self.accuracy in self.evaluations_to_target
 
     def __repr__(self) -> str:
+        error = "" if self.f_error is None else f" f_error={self.f_error:.2g},"
         return (
-            f"Result(f={self.f!r}, feasible={self.feasible}, violation={self.violation!r}, "
+            f"Result(f={self.f!r},{error} feasible={self.feasible}, violation={self.violation!r}, "
             f"x={brief(self.x.tolist(), 100)}, evaluations={self.evaluations})"
         )
 

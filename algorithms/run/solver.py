@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -22,8 +22,11 @@ from feasilab.algorithms.run.callback import Callback, EndedByCallback
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.result import Result
-from feasilab.algorithms.run.stop_rules import StopRules
+from feasilab.algorithms.run.stop_rules import StoppedBy, StopRules
+from feasilab.algorithms.run.tally import Tally
 from feasilab.algorithms.run.threads import one_thread
+from feasilab.algorithms.run.uncertainty.noise import UnderNoise
+from feasilab.algorithms.run.uncertainty.scatter import UnderScatter
 from feasilab.algorithms.trackers.checkpoints import Progress
 from feasilab.problems import Problem, get_problem
 from feasilab.problems.errors import FeasilabError, InputError
@@ -127,30 +130,17 @@ def run(plan: RunPlan) -> Result:
 
 
 def _run_through(plan: RunPlan) -> Result:
-    problem, method = plan.problem, plan.method
-    asynchronous = AsynchronousRun(plan) if plan.is_asynchronous else None
-    gate = asynchronous.gate if asynchronous else Gate(plan)
+    problem, tally = plan.problem, Tally(plan)
     # One thread keeps results the same on every worker, and workers off each other's cores.
-    with closing(gate), one_thread():
-        engine, handler = method.build(gate.space)
-        limit = method.settings["generations"] if engine.limited_by_generations else None
+    with closing(tally.line), one_thread():
         try:
-            if asynchronous:
-                asynchronous.search()
-            gate.evaluate_starts()
-            engine.search = Search(gate, handler, plan.seed, limit)
-            handler.prepare()
-            _evolve(engine, gate)
-        except RunOver as over:
-            is_callback = isinstance(over, EndedByCallback)
-            result = gate.result(str(over) or None, "callback" if is_callback else "exhausted")
+            result = _search_and_conclude(plan, tally)
         except MemoryError:
             raise FeasilabError(
-                f'the memory ran out while "{method.name}" worked on the {problem.dimension:,} '
-                f'variables of "{problem.name}". A smaller population or another method needs less.'
+                f'the memory ran out while "{plan.method.name}" worked on the '
+                f'{problem.dimension:,} variables of "{problem.name}". A smaller population or '
+                "another method needs less."
             ) from None
-        else:
-            result = gate.result()
     if plan.execution.parallel != 1 and not (problem.pointwise or problem.evaluator.traits.cheap):
         unsplit = (
             f'problem "{problem.name}": parallel has no effect on a vectorised function, whose '
@@ -158,6 +148,57 @@ def _run_through(plan: RunPlan) -> Result:
         )
         return replace(result, warnings=(*result.warnings, unsplit))
     return result
+
+
+def _search_and_conclude(plan: RunPlan, tally: Tally) -> Result:
+    scatter = UnderScatter(plan, tally) if plan.problem.reliability else None
+    if plan.problem.scatter and not scatter:
+        tally.warn(
+            f'problem "{plan.problem.name}" has scatter but no reliability, so the search ignores '
+            "the scatter. To keep the limits under it, give one, such as reliability = 0.999."
+        )
+    noise = UnderNoise(plan, tally, scatter)
+    asynchronous = AsynchronousRun(plan, tally, noise) if plan.is_asynchronous else None
+    calls_a_point = scatter.calls_a_point if scatter else 1
+    gate = asynchronous.gate if asynchronous else Gate(plan, tally, calls_a_point)
+    note, unless_over = _search(plan, gate, asynchronous, noise)
+    if not (tally.is_noisy or scatter):
+        return gate.result(note, unless_over)
+    ended_at = tally.tracker.evaluations, tally.tracker.probes.item()
+    stopped_by = tally.end_search()
+    verdict = (scatter if scatter and not tally.is_noisy else noise).finish(stopped_by)
+    result = gate.result(note if tally.left else None, stopped_by or "exhausted")
+    return replace(
+        result,
+        verdict=verdict,
+        search_ended_at=ended_at,
+        stopped_by=stopped_by or result.stopped_by,
+        is_from_past=result.is_from_past and not tally.is_noisy,
+    )
+
+
+def _search(
+    plan: RunPlan, gate: Gate, asynchronous: AsynchronousRun | None, noise: UnderNoise
+) -> tuple[str | None, StoppedBy]:
+    """The method's own search. Returns the arguments of `Gate.result`."""
+    engine, handler = plan.method.build(gate.space)
+    limit = plan.method.settings["generations"] if engine.limited_by_generations else None
+    try:
+        if asynchronous:
+            asynchronous.search()
+        if noise.is_looking:
+            gate.after_evaluating = partial(noise.look, gate)
+        gate.evaluate_starts()
+        engine.search = Search(gate, handler, plan.seed, limit)
+        handler.prepare()
+        _evolve(engine, gate)
+    except EndedByCallback as over:
+        return str(over), "callback"
+    except RunOver as over:
+        with suppress(RunOver):  # a search may run out of points before it has looked for noise
+            noise.look(gate, is_last_chance=True)
+        return str(over) or None, "exhausted"
+    return None, "budget"
 
 
 def _warn_once(problem: Problem, warning: str) -> None:

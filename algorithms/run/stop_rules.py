@@ -78,9 +78,12 @@ class Stopper:
             return "stall"
         return "time" if self._is_late else None
 
-    def before_batch(self, batch: Population) -> None:
+    def cut_time_to(self, share: float) -> None:
+        self._max_time = self._max_time and share * self._max_time
+
+    def before_batch(self, batch: Population, keeps_it_whole: bool = False) -> None:
         tracker = self._tracker
-        self._last_gain, tracker.last_evaluation = _scan(
+        self._last_gain, last = _scan(
             batch.violation,
             batch.objective,
             tracker.best_violation,
@@ -91,6 +94,7 @@ class Stopper:
             self._stall,
             self._value,
         )
+        tracker.last_evaluation = max(last, tracker.evaluations + len(batch) * keeps_it_whole)
 
     def after_batch(self) -> None:
         """Also after probes, and after past evaluations have given the run a best point."""

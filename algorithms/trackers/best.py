@@ -52,7 +52,7 @@ class BestTracker:
         self._best_known = None if problem.best_known is None else self._sign * problem.best_known
         self._next_target = math.inf
         self._space, self._budget = space, budget
-        self._accuracy, self._stop_on_success = problem.accuracy, stop_on_success
+        self._accuracy, self.stop_on_success = problem.accuracy, stop_on_success
 
     @property
     def error(self) -> float | None:
@@ -101,6 +101,19 @@ class BestTracker:
             if self._reaches_target(population, row):
                 self._note_targets()
             self.curve.forget(self.evaluations)
+
+    def forget_best(self) -> None:
+        """The points that follow are judged in another way than those before."""
+        self.best_f = self.best_violation = math.inf
+
+    def conclude(self, x: Vector, evaluation: Evaluation, violation: float) -> None:
+        """Make this the answer, whatever seemed better. Only it can have reached a target."""
+        self.best_f, self.best_violation = self._sign * evaluation.f, violation
+        self.best_x, self._best_g, self._best_h = x.copy(), evaluation.g, evaluation.h
+        self._best_evaluation, self.first_feasible, self.reached = evaluation, None, {}
+        if violation == 0:
+            self._note_targets()
+        self.curve.forget(self.evaluations)
 
     def begin_loop(self, address: int, tolerance: float, size: int) -> CompiledLoop | None:
         """Let compiled code do the counting for batches of `size`, if that is worth a call."""
@@ -224,7 +237,7 @@ class BestTracker:
                 self._next_target = target
                 break
             self.reached[target] = self.evaluations
-        if self._stop_on_success and self._accuracy in self.reached:
+        if self.stop_on_success and self._accuracy in self.reached:
             self.last_evaluation = self.evaluations
 
 

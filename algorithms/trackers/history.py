@@ -3,23 +3,21 @@
 import numpy as np
 
 from feasilab.algorithms.evaluation.stage import Batch
-from feasilab.algorithms.interface.point_store import keys_of
 from feasilab.algorithms.interface.population import Population
 from feasilab.algorithms.trackers.observer import Observer
 from feasilab.problems import Problem
-from feasilab.problems.arrays import Matrix, Vector
+from feasilab.problems.arrays import Matrix
 from feasilab.problems.past.evaluations import PastEvaluations
 
 
 class HistoryTracker(Observer):
     def __init__(self, problem: Problem, past: PastEvaluations | None) -> None:
-        self.keys: set[bytes] = set()
-        """Of the run's own points."""
+        self.count = 0
+        """Of the evaluations that it was told of and still holds."""
         self._past, self._dimension = past, problem.dimension
         self._outputs = len(problem.evaluator.outputs)
-        self._points: list[Vector] = []
-        self._values: list[Vector | None] = []
-        """None for an evaluation that failed."""
+        self._points: list[Matrix] = []
+        self._values: list[Matrix] = []
         inequalities, equalities = problem.constraint_counts or (0, 0)
         self._width = self._outputs or 1 + inequalities + equalities
         self._inequalities = 0 if self._outputs else inequalities
@@ -27,23 +25,32 @@ class HistoryTracker(Observer):
             self._width, self._inequalities = past.values.shape[1], past.inequalities
 
     def observe(self, points: Matrix, batch: Batch, population: Population) -> None:
-        self.keys.update(keys_of(points))
-        self._points += list(points.copy())
-        for each in batch.evaluations or ():
-            if each.failure:
-                self._values.append(None)
-            elif self._outputs:
-                self._values.append(each.outputs)
-            else:
-                self._values.append(values := np.concatenate(([each.f], each.g, each.h)))
-                self._width, self._inequalities = len(values), len(each.g)
+        if self._outputs:
+            failed = np.full(self._outputs, np.nan)
+            values = np.array([failed if e.failure else e.outputs for e in batch.evaluations or ()])
+        else:
+            values = np.concatenate((batch.f[:, None], batch.g, batch.h), axis=1)
+            if values.shape[1] > self._width:  # only a call that works shows the constraints
+                self._width, self._inequalities = values.shape[1], batch.g.shape[1]
+        self.count += len(points)
+        self._points.append(points.copy())
+        self._values.append(values.reshape(len(points), -1) if self._outputs else values)
 
     def evaluations(self) -> PastEvaluations:
-        failed = np.full(self._width, np.nan)
-        values = [failed if each is None else each for each in self._values]
+        width = self._width
+        values = (
+            each if each.shape[1] == width else np.full((len(each), width), np.nan)
+            for each in self._values
+        )
         return PastEvaluations(
-            x=np.reshape(self._points, (-1, self._dimension)),
-            values=np.reshape(values, (-1, self._width)),
-            only_guides=np.zeros(len(self._points), bool),
+            x=np.concatenate([np.empty((0, self._dimension)), *self._points]),
+            values=np.concatenate([np.empty((0, width)), *values]),
+            only_guides=np.zeros(self.count, bool),
             inequalities=self._inequalities,
         ).after(self._past)
+
+    def hand_over(self) -> PastEvaluations:
+        """`evaluations`, which it then forgets."""
+        found = self.evaluations()
+        self._past, self._points, self._values, self.count = None, [], [], 0
+        return found

@@ -44,6 +44,11 @@ def at_budget(data: Data, at: int) -> Data:
         points = _points_at(data, at)
         data.warn(f"Curves have no point at {asked:,} evaluations, so they are read at {at:,}.")
 
+    if doubtful := [s.problem for s in data.samples if s.doubt_of_curves and (spent(s) > at).any()]:
+        data.warn(
+            f"On {listing(doubtful)}, a value before a run's end is a lucky draw, or is not "
+            "sampled for scatter, and may well be infeasible. To compare at this budget, run at it."
+        )
     read = [(sample, _read_at(sample, points, at)) for sample in data.samples]
     if lacking := [sample.method for sample, earlier in read if earlier is None]:
         data.warn(f"Left out, with no curve to read at {at:,} evaluations: {listing(lacking)}.")

@@ -24,7 +24,7 @@ from feasilab.service.store import analysis as store
 from feasilab.service.store import campaigns
 from feasilab.service.store.database import Database
 from feasilab.service.studies.specs import Spec
-from feasilab.service.words import listing
+from feasilab.service.words import LUCKY_DRAWS, UNSAMPLED, listing
 
 Array = NDArray[Any]
 Row = dict[str, Any]
@@ -36,7 +36,7 @@ RUN = np.dtype(
         ("feasible", np.bool_),
         *((name, np.float64) for name in ("best_f", "violation", "error", "success")),
         *((name, np.float64) for name in ("evaluations", "constraint_evaluations")),
-        *((name, np.float64) for name in ("evaluations_to_success", "seconds")),
+        *((name, np.float64) for name in ("evaluations_to_success", "seconds", "f_error")),
     ]
 )
 
@@ -68,6 +68,18 @@ class Sample:
     @property
     def group_ids(self) -> list[int]:
         return [group.row.id for group in self.groups]
+
+    @property
+    def is_noisy(self) -> bool:
+        return bool(np.isfinite(self.runs["f_error"]).any())
+
+    @property
+    def doubt_of_curves(self) -> str | None:
+        """Why its curves promise more than its results, if they do."""
+        if self.is_noisy:
+            return LUCKY_DRAWS
+        outline = self.groups[0].problem_version.outline or {}
+        return UNSAMPLED if outline.get("reliability") else None
 
     @property
     def feasible_f(self) -> Array:

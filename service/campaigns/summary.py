@@ -7,7 +7,7 @@ from typing import Any
 from feasilab.algorithms.campaigns.telling import Receipt
 from feasilab.algorithms.campaigns.trials import Trial, are_same, in_words, named, spelt
 from feasilab.service.campaigns.session import Outcome
-from feasilab.service.words import counted, listing, verdict
+from feasilab.service.words import counted, listing, shortfall, with_error
 from feasilab.service.worker.result_rows import result_rows
 
 MOST_CHANGES = 5
@@ -25,6 +25,7 @@ def as_data(outcome: Outcome[Receipt]) -> dict[str, Any]:
         "left": campaign.left,
         "best_trial": trial and trial.number,
         "best_f": best and best["f"],
+        "f_error": best and best.get("f_error"),
         "feasible": bool(best and best["feasible"]),
         "variables": best and best["variables"],
         "outputs": best and best["outputs"],
@@ -86,15 +87,18 @@ def _best_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
         return
     trial = outcome.campaign.standing.best_trial
     which = f"trial {trial.number}" if trial else "a past result that the campaign learnt from"
+    if (means := outcome.campaign.standing.means) and means.trials:
+        which = "the mean of " * (len(means.trials) > 1) + named(t.number for t in means.trials)
+    start = f"Best so far: {with_error(best['f'], best.get('f_error'))}, by {which}."
+    broken = listing(filter(None, map(shortfall, best["constraints"])))
     if best["feasible"]:
-        yield f"Best so far: {best['f']:.7g}, by {which}. It is feasible."
+        yield f"{start} It is feasible."
+    elif means:
+        yield f"{start} It is not shown to be feasible, and breaks {broken}."
     else:
-        broken = listing(
-            f"`{row['name']}` by {abs(row['slack']):.3g}"
-            for row in best["constraints"]
-            if verdict(row) == "no"
-        )
-        yield f"Best so far: {best['f']:.7g}, by {which}. It is infeasible, and breaks {broken}."
+        yield f"{start} It is infeasible, and breaks {broken}."
+    if means and not means.is_fresh:
+        yield "  It may be a lucky draw. The last trials of the budget will repeat the best point."
     yield f"  {in_words(best['variables'])}"
     yield f"  {in_words({k: v for k, v in best['outputs'].items() if v is not None})}"
 

@@ -10,12 +10,15 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from feasilab.service.store.originals import Curve, GroupState, Row
+from feasilab.service.words import LUCKY_DRAWS, UNSAMPLED
 
 KIND, GROUP, RUN_ID = "feasilab.kind", "feasilab.group", "feasilab.run_id"
 RESULTS = "feasilab.results"
 """On a parent: a hash of the results whose statistics it holds, or is about to."""
 ORDER = "feasilab.order"
 """On a parent: text that sorts by problem, and then from the best method to the worst."""
+CURVES = "feasilab.curves"
+"""Under noise or scatter: why the curves promise more than the result."""
 PARENT = "mlflow.parentRunId"
 FAILED = "failed_evaluations"
 
@@ -58,6 +61,10 @@ def child(group: GroupState, key: str, parent_id: str, result: Row, curve: Curve
     for name in ("version", "host", "best_x", "stopped_by"):
         if result[name] is not None and len(result[name]) <= LONGEST_VALUE:
             tags[f"feasilab.{name}"] = result[name]
+    if result["f_error"] is not None:
+        finals, tags[CURVES] = (*finals, "f_error"), LUCKY_DRAWS
+    elif '"sampled":' in (result["point"] or "") and "sampled" in json.loads(result["point"]):
+        tags[CURVES] = UNSAMPLED
     curves = _convergence(
         group, [(each.evaluations, each.best_f, each.violation) for each in curve]
     )

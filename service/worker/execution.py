@@ -88,6 +88,7 @@ class Executor:
             starts=None if spec.start is None else np.array([spec.start], np.float64),
             past=self._past(spec, claim),
             spares_calls=claim.spares_calls and not spec.unscreened,
+            looks_for_noise=claim.looks_for_noise,
             execution=ExecutionOptions(
                 journal=WorkerJournal(claim, problem, judge, progress, send),
                 parallel=self._setup.parallel,

@@ -125,6 +125,8 @@ class ProgressReporter:
             (x, evaluation), self._unreported = self._unreported, None
             violation, cost = self._best_key or (math.inf, math.inf)
             point = described(self._problem, self._judge, x, evaluation, may_pay=False)
+            if doubt := self._doubt():
+                point["doubt"] = doubt
             columns |= {
                 "best_f": finite(self._judge.sign * cost),
                 "cost": finite(cost),
@@ -133,6 +135,12 @@ class ProgressReporter:
                 "point": to_json(point),
             }
         return columns
+
+    def _doubt(self) -> str | None:
+        """Why the best point so far may not hold."""
+        if self._problem.noisy:
+            return "It is the best single draw, so it is likely to be a lucky one."
+        return "It has not been sampled for scatter yet." if self._problem.reliability else None
 
     def _counts(self) -> dict[str, Any]:
         tracker, probes = self._tracker, self._answered["probe"]

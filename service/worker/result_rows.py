@@ -16,6 +16,7 @@ import numpy as np
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.run.result import Result
 from feasilab.algorithms.trackers.checkpoints import Checkpoint
+from feasilab.algorithms.trackers.verdict import Verdict
 from feasilab.problems import Problem
 from feasilab.problems.arrays import Vector
 from feasilab.problems.evaluators.base import Evaluation
@@ -33,6 +34,7 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
     summary = {
         "feasible": bool(result.feasible),
         "best_f": finite(result.f),
+        "f_error": None if result.f_error is None else finite(result.f_error),
         "violation": finite(result.violation),
         "error": None if result.error is None else finite(result.error),
         "success": result.success,
@@ -48,10 +50,15 @@ def result_rows(problem: Problem, judge: Judge, result: Result, seconds: float) 
         "warnings": to_json([*map(storable, result.warnings)]) if result.warnings else None,
         **failure_columns(problem, result.failures),
     }
+    point = described(problem, judge, result.x, best, may_pay=True)
+    if result.verdict:
+        _add_verdict(point, result, result.verdict)
+    if result.search_ended_at and result.stopped_by == "time":
+        point["search_ended_at"] = result.search_ended_at  # for `verify`
     details = {
         "best_x": to_json(result.x.tolist()),
         "checkpoints": to_json([_checkpoint(each) for each in result.checkpoints]),
-        "point": to_json(described(problem, judge, result.x, best, may_pay=True)),
+        "point": to_json(point),
         "note": result.note and storable(result.note),
     }
     curve = [
@@ -102,6 +109,29 @@ def described(
         found["units"] = {name: unit for name, unit in units if unit}
     folder = evaluator.folder_of_best(x)
     return found | ({"folder": str(folder)} if folder else {})
+
+
+def _add_verdict(point: dict[str, Any], result: Result, verdict: Verdict) -> None:
+    """Under noise the values are means, which formulas of the outputs' means need not give."""
+    if verdict.f_error is not None:
+        if point["objective"] == point["f"]:
+            point["objective"] = finite(result.f)
+        point |= {"f": finite(result.f), "f_error": finite(verdict.f_error), "draws": verdict.draws}
+    if verdict.sampled:
+        point["sampled"] = verdict.sampled
+    values = np.append(result.g, result.h)
+    hard = [row for row in point["constraints"] if not row["weight"]]
+    own = {"error": verdict.errors, "width": verdict.widths}
+    own["probability_broken"] = verdict.probability_broken
+    for j, row in enumerate(hard if len(hard) == len(values) else ()):
+        slack = -values[j] if row["kind"] == "inequality" else -abs(values[j])
+        row |= {"value": finite(values[j]), "slack": finite(slack)}
+        row |= {
+            name: finite(each[j])
+            for name, each in own.items()
+            if each is not None and j < len(each)
+        }
+        row["is_shown"] = bool(verdict.shortfalls[j] == 0)
 
 
 def _checkpoint(point: Checkpoint) -> dict[str, Any]:

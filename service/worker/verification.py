@@ -41,7 +41,7 @@ def verify(
         stored, curve = single_run.read(connection, run_id), single_run.curve(connection, run_id)
         past = past_sets.read(connection, single_run.group_of(connection, run_id) or 0)
         order = journal.read(connection, run_id) if stored["spec"].get("asynchronous") else []
-        spares_calls = single_run.spares_calls(connection, run_id)
+        habits = single_run.habits(connection, run_id)
     if "campaign" in stored:
         raise InputError(
             f"run {run_id} is a campaign, whose results were measured by hand, so it cannot be "
@@ -65,9 +65,12 @@ def verify(
     spec, seed = to_json(stored["spec"]), stored["seed"]
     claim = Claim(run_id=run_id, token="", spec=spec, seed=seed, keep_evaluations=False)
     counts = stored["evaluations"], stored["constraint_evaluations"]
+    counts = (stored["point"] or {}).get("search_ended_at", counts)
     repeat = Repeat(clock_fell_at=counts if stored["stopped_by"] == "time" else None, order=order)
-    again = _execute(replace(claim, past=past, spares_calls=spares_calls, repeats=repeat), plugins)
+    again = _execute(replace(claim, past=past, repeats=repeat, **habits), plugins)
     pairs = {name: (stored[name], again.summary[name]) for name in COMPARED}
+    if stored["f_error"] is not None:
+        pairs["f_error"] = stored["f_error"], again.summary["f_error"]
     if stored["stopped_by"]:
         pairs["stopped_by"] = stored["stopped_by"], again.summary["stopped_by"]
     pairs["best_x"] = _brief(stored["best_x"]), _brief(json.loads(again.details["best_x"]))

@@ -39,6 +39,7 @@ def beam(limit=2.0, **more):
     table = {
         "variables": {"w": [0.2, 4], "h": [0.2, 4]},
         "minimize": "mass",
+        "noisy": False,
         "subject_to": {"stiff": f"sag <= {limit}", "slender": "h <= 2 * w"},
     }
     return modelled(

@@ -51,6 +51,7 @@ class Memetic(Engine):
     source = "Regis 2014; Kraft 1988; Tanabe and Fukunaga 2014"
     revision = 2
     limited_by_generations = True
+    _smooths_noise = True
 
     batch: int = Field(
         1, ge=1, le=MAX_BATCH, description="Points that the models propose at once, for --parallel."

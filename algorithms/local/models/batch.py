@@ -79,7 +79,7 @@ class Batch:
     def add(self, x: Matrix) -> bool:
         """Choose the first of these points that is new and can be tried, and say if one was."""
         for each in x if self.lacks else ():
-            point = self._fit_to_try(each)
+            point = self.fit_to_try(each)
             if self.passes(point)[0] and not self.knows(point)[0]:
                 self.planned = np.concatenate((self.planned, point))
                 return True
@@ -97,7 +97,7 @@ class Batch:
         near = near[np.sort(np.unique(near, axis=0, return_index=True)[1])]
         return near[passes] if (passes := self.passes(near)).any() else near
 
-    def _fit_to_try(self, x: Vector) -> Matrix:
+    def fit_to_try(self, x: Vector) -> Matrix:
         """A row near x that can be set, and that meets the free constraints as well as it can."""
         if not (formulas := self.formulas):
             return self.settled(x[None])

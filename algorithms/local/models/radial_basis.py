@@ -41,6 +41,18 @@ class Models:
         """The values, and their slopes."""
         return predict(self.points, self.reach, self.coefficients, z)
 
+    def values(self, z: Matrix) -> Matrix:
+        """A row for each row of z, with the warps undone."""
+        u, points = z / self.reach, self.points
+        products = u @ points.T
+        squared = np.abs(
+            (u * u).sum(axis=1)[:, None] - 2 * products + (points * points).sum(axis=1)
+        )
+        cubed = squared * np.sqrt(squared)
+        terms = cubed, -squared * cubed, products * products, u * u, u, np.ones((len(u), 1))
+        warped = np.concatenate(terms, axis=1) @ self.coefficients.T
+        return np.expm1(np.minimum(warped * self.bends, 200)) / self.bends
+
 
 def warp(y: Matrix, bends: Vector) -> Matrix:
     """log(1 + bend·y) / bend, which keeps the sign of y and its slope at 0."""

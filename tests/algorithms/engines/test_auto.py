@@ -13,10 +13,10 @@ both = pytest.mark.parametrize("method", ["auto", "surrogate"])
 
 
 def recorded(bounds, evaluate, **more):
-    """A problem that takes one point at a time, and the list of the points that it was given."""
+    """An exact problem that takes one point at a time, and the list of the points that it got."""
     calls = []
     return Problem(
-        "p", bounds, evaluate=lambda x: calls.append(tuple(x)) or evaluate(x), **more
+        "p", bounds, evaluate=lambda x: calls.append(tuple(x)) or evaluate(x), noisy=False, **more
     ), calls
 
 
@@ -150,6 +150,7 @@ def test_whole_numbers_on_a_log_scale_are_each_paid_for_once(method, budget, upp
         lambda x: calls.append(x[0]) or abs(x[0] - 6),
         integer=["n"],
         log=["n"],
+        noisy=False,
     )
     result = solve(problem, method, budget=budget)
     assert sorted(calls) == [*range(1, upper + 1)] and result.x == [6]

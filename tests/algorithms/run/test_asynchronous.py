@@ -47,7 +47,8 @@ def test_the_other_slots_go_on_while_one_call_takes_as_long_as_the_run(threads):
             others_ended.set()
 
     result = attempt(model := Licensed(before=before), threads, journal := Memory())
-    assert result.evaluations == len(set(model.calls)) == len(model.calls) == BUDGET
+    assert result.evaluations == len(model.calls) == BUDGET
+    assert len(set(model.calls)) == BUDGET - 1  # one is repeated, to look for noise
     assert points_of(journal).index(model.calls[1]) >= BUDGET - SLOTS
     assert result.feasible and result.f < 0.6  # the least is 0.32
 
@@ -98,7 +99,7 @@ def test_past_points_are_not_called_and_stop_rules_hold(threads):
 def test_a_run_ends_when_every_point_is_known(threads):
     model = Licensed(variables={name: {"range": [0, 2], "integer": True} for name in "ab"})
     result = attempt(model, threads)
-    assert (result.stopped_by, len(model.calls), len(set(model.calls))) == ("exhausted", 9, 9)
+    assert (result.stopped_by, len(model.calls), len(set(model.calls))) == ("exhausted", 10, 9)
 
 
 def test_a_model_that_never_works_ends_the_run(threads):
