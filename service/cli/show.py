@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
@@ -14,10 +15,11 @@ from feasilab.service.words import counted, duration, listing, verdict
 
 WIDTH = 100
 _RESULT = (
-    *("feasible", "best_f", "violation", "error", "success", "evaluations"),
+    *("feasible", "best_f", "f_error", "violation", "error", "success", "evaluations"),
     *("constraint_evaluations", "evaluations_to_feasible", "evaluations_to_success"),
     "note",
 )
+_OPTIONAL = ("error", "width", "probability_broken", "tolerance", "weight")
 _PROVENANCE = (
     *("queued_at", "finished_at", "seconds", "host", "version", "revision", "mlflow_run_id"),
     *("problem_digest", "method_digest"),
@@ -82,6 +84,8 @@ def _print_for_people(run: dict[str, Any]) -> None:
         _print_paragraph(f"This run found no feasible point. {next_steps(run)}")
     # While every point has failed, the one on record is merely the first.
     if (point := run["point"]) and not (so_far and so_far["violation"] is None):
+        for text in _how_it_is_known(point):
+            _print_paragraph(text)
         print_point(point)
     method = {name: run[name] for name in ("engine", "handler")}
     print_pairs("Settings", method | run["settings"])
@@ -100,6 +104,18 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print(textwrap.fill(line + cause, WIDTH, initial_indent="  ", subsequent_indent="    "))
     if run["failure"]:
         print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
+
+
+def _how_it_is_known(point: dict[str, Any]) -> Iterator[str]:
+    if doubt := point.get("doubt"):
+        yield f"The point below is the best so far. {doubt}"
+    if draws := point.get("draws"):
+        yield (
+            f"The model is noisy, so the values are means of {counted(draws, 'evaluation')}, and "
+            "an error is a standard error. A slack must exceed its width to be shown at 95%."
+        )
+    if sampled := point.get("sampled"):
+        yield f"The chance that a constraint is broken under the scatter is by {sampled}."
 
 
 def _print_trials(run_id: int, campaign: dict[str, Any]) -> None:
@@ -145,9 +161,7 @@ def print_point(point: dict[str, Any], title: str = "Best point") -> None:
     print_pairs("Files", {"folder": point.get("folder")})
     if constraints := [row | {"holds": verdict(row)} for row in point["constraints"]]:
         print()
-        optional = [
-            name for name in ("tolerance", "weight") if any(row.get(name) for row in constraints)
-        ]
+        optional = [name for name in _OPTIONAL if any(row.get(name) for row in constraints)]
         print_table(
             constraints, Format.table, ("name", "kind", "slack", *optional, "holds"), "Constraints"
         )

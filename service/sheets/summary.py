@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from feasilab.service.analysis import moments, order
 from feasilab.service.analysis.data import Data, Row, Sample, has_probes
 from feasilab.service.analysis.summary import TEST_COLUMNS, summary_rows, tested_rows
@@ -13,6 +15,7 @@ from feasilab.service.store.analysis import DIGESTS, SUMMARY_COLUMNS
 from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.table import Table
 from feasilab.service.tables.terminal import fits
+from feasilab.service.words import listing
 
 if TYPE_CHECKING:
     from feasilab.service.analysis.contest import Contest
@@ -30,7 +33,7 @@ def summary(data: Data) -> Sheet:
     probes = has_probes(data)
     notes = [BEST_NOTE] * any(len(block) > 1 for block in data.by_problem.values())
     notes += ["feas, succ: feasible and successful runs. SP: success performance, in evaluations."]
-    notes += [sheet.PROBES_NOTE] * probes + learning_notes(data)
+    notes += [sheet.PROBES_NOTE] * probes + learning_notes(data) + _noise_notes(data)
     blocks = list(_blocks(data, rows))
 
     def table(precise: tuple[str, ...]) -> Table:
@@ -84,6 +87,7 @@ def against_baseline(contest: "Contest") -> Sheet:
             }
             lines.append((sample, cells))
     notes = [BEST_NOTE, tests_note(contest), *[sheet.PROBES_NOTE] * probes, *learning_notes(data)]
+    notes += _noise_notes(data)
     totals = Table(
         ["method", "wins", "ties", "losses"],
         [[method, *map(len, record.values())] for method, record in contest.records.items()],
@@ -99,6 +103,19 @@ def tests_note(contest: "Contest") -> str:
         f"problem, at α = {contest.alpha:g}. A12 is the chance that a run beats one of the "
         "baseline's, with half for a tie."
     )
+
+
+def _noise_notes(data: Data) -> list[str]:
+    errors = {
+        problem: np.nanmedian(np.concatenate([each.runs["f_error"] for each in block]))
+        for problem, block in data.by_problem.items()
+        if any(each.is_noisy for each in block)
+    }
+    typical = listing(f"{error:.2g} on {problem}" for problem, error in errors.items())
+    return [
+        "Under noise, a run's value is the mean of fresh evaluations, and it is feasible only if "
+        f"they show that. The typical standard error is {typical}."
+    ] * bool(errors)
 
 
 def _blocks(data: Data, rows: list[Row]) -> Iterator[list[tuple[Sample, Row, bool]]]:
