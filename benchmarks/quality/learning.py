@@ -16,13 +16,10 @@ import numpy as np
 
 from benchmarks import ROOT
 from benchmarks.shared import designs
+from benchmarks.shared.recorded import recorded
 from benchmarks.shared.rows import NOT_MEASURED
 from benchmarks.shared.size import sized
-from feasilab.algorithms.methods.method import Method
-from feasilab.algorithms.run.plan import RunPlan
-from feasilab.algorithms.run.solver import run
 from feasilab.algorithms.run.stop_rules import StopRules
-from feasilab.problems.past.evaluations import PastEvaluations
 from feasilab.service.plugins.command_files import model_problem
 
 SEEDS, EARLIER, MOST, LONG = sized((range(1, 10), 30, 60, 100), (range(1, 2), 5, 5, 5))
@@ -45,24 +42,7 @@ def problem_of(name, is_tighter):
 
 
 def watched(name, is_tighter, seed, size, **more):
-    """A run of `auto`, and every call that reached the model, as past evaluations."""
-    problem, x, values = problem_of(name, is_tighter), [], []
-    model, failed = problem.evaluator, np.full(len(problem.evaluator.outputs), np.nan)
-    call = model.each
-
-    def each(points, with_objective=True):
-        found = call(points, with_objective)
-        x.extend(points.copy())
-        values.extend(failed if own.failure else own.outputs for own in found)
-        return found
-
-    model.each = each
-    budget = size * (problem.dimension + 1)
-    result = run(
-        RunPlan(problem=problem, method=Method.named("auto"), seed=seed, budget=budget, **more)
-    )
-    x, values = np.reshape(x, (-1, problem.dimension)), np.reshape(values, (-1, len(failed)))
-    return result, PastEvaluations(x=x, values=values, only_guides=np.zeros(len(x), bool))
+    return recorded(problem_of(name, is_tighter), seed, size, **more)
 
 
 def wasted(name, earlier, later):

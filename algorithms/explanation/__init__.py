@@ -1,0 +1,1 @@
+"""Explains a result: what each limit costs, or which limits conflict."""

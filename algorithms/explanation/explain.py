@@ -1,0 +1,196 @@
+"""Explains the best point of a run, from a cheap problem itself or from what a costly one gave."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from feasilab.algorithms.explanation import chances
+from feasilab.algorithms.explanation.alternatives import Alternatives, stepped
+from feasilab.algorithms.explanation.conflict import conflict
+from feasilab.algorithms.explanation.effects import effects
+from feasilab.algorithms.explanation.evidence import Evidence
+from feasilab.algorithms.explanation.findings import Doubt, Explanation, Limit
+from feasilab.algorithms.explanation.frame import Frame
+from feasilab.algorithms.explanation.prices import Pricing
+from feasilab.algorithms.explanation.subject import Counted, Response, Source, Spent, Subject
+from feasilab.problems.arrays import Indices, Vector
+from feasilab.problems.variables.settable import free_columns
+
+MOST_VARIABLES = 500
+FULL_EFFORT = 200_000
+"""The evaluations that a search for a conflict plans for, if it may have as many."""
+FITTED_EFFORT = 0.3
+FINE_STEP, FITTED_STEPS = 0.01, 10
+"""A formula's step counts as continuous if it is this share of the value at most. So do those of a
+costly model with no continuous variable, if it has this many. Both are our own choice."""
+PRECISE = 0.01
+"""No further call is made once each price's standard error is below this share of it."""
+
+
+def explain_cheap(
+    subject: Subject,
+    response: Response,
+    most: int,
+    is_mathematics: bool = False,
+    deviations: Vector | None = None,
+) -> Explanation:
+    """With at most `most` evaluations, and up to as many more for a scatter of `deviations`."""
+    counted = Counted(response, most)
+    source = Source(response=counted, is_mathematics=is_mathematics)
+    found = unexplained(subject, Doubt.TOO_LARGE)
+    with suppress(Spent):
+        if len(subject.x) <= MOST_VARIABLES and subject.feasible:
+            found = _at_feasible_point(subject, source)
+        elif len(subject.x) <= MOST_VARIABLES:
+            # Under scatter, each point of the search takes two more for each variable.
+            each = 1 + 2 * len(subject.x) * bool(subject.reliability)
+            effort = min(most / each / FULL_EFFORT, 1)
+            found = conflict(subject, chances.with_margins(subject, source), effort).explanation
+    found.evaluations = counted.count
+    return _finished(subject, found, response, deviations, most)
+
+
+def explain_costly(
+    subject: Subject, evidence: Evidence, deviations: Vector | None = None
+) -> Explanation:
+    """It pays for calls only while the answer is in doubt."""
+    columns = _columns(subject, is_mathematics=False, is_fitted=True)
+    rounds = evidence.rounds(Frame.about(subject.box, subject.x, columns))
+    while True:
+        source, witnesses = evidence.source(subject, len(columns)), evidence.points[:0]
+        if source is None or len(subject.x) > MOST_VARIABLES:
+            found = unexplained(subject, Doubt.THIN if source is None else Doubt.TOO_LARGE)
+        elif subject.feasible:
+            found = _at_feasible_point(subject, source)
+        else:
+            source = chances.with_margins(subject, source)
+            searched = conflict(subject, source, FITTED_EFFORT)
+            found, witnesses = searched.explanation, searched.witnesses
+        if not evidence.calls_left or _is_settled(found):
+            break
+        if source and not subject.feasible:
+            if not evidence.pay_for(_unconfirmed(subject, evidence, witnesses)):
+                break
+        elif not any(evidence.pay_for(each) for each in rounds):
+            break
+    found.is_fitted, found.evaluations = True, len(evidence.points)
+    if found.feasible_point and source and source.paid:
+        points, values = source.paid
+        is_exact = not (evidence.is_noisy or subject.reliability)
+        found.is_confirmed = is_exact and bool(
+            (subject.goal.holds(values) & subject.box.settled(points)[1]).any()
+        )
+        for limit in () if found.is_confirmed else found.limits:
+            limit.in_conflict = None
+    is_trusted = source is not None and found.doubt is not Doubt.THIN
+    response = source.response if source and is_trusted else None
+    return _finished(subject, found, response, deviations, chances.SAMPLES // 5)
+
+
+def unexplained(subject: Subject, doubt: Doubt | None) -> Explanation:
+    """What the point alone shows."""
+    limits, box = subject.constraint_limits(), subject.box
+    for j in np.flatnonzero(box.upper > box.lower).tolist():
+        if subject.feasible and j not in box.texts and subject.x[j] in (box.lower[j], box.upper[j]):
+            limits.append(subject.bound_limit(j, 1 if subject.x[j] == box.upper[j] else -1))
+    for limit in limits:
+        limit.binds, limit.doubt = True if limit.slack == 0 else None, doubt
+    return Explanation(limits, subject.feasible, doubt=doubt)
+
+
+def _at_feasible_point(subject: Subject, source: Source) -> Explanation:
+    box, plain, source = subject.box, source, chances.with_margins(subject, source)
+    frame = Frame.about(box, subject.x, _columns(subject, source.is_mathematics, source.is_fitted))
+    frame = frame if source.is_fitted else frame.narrowed(plain.response)
+    pricing = Pricing(subject, source, frame)
+    found = Explanation(pricing.limits, True, doubt=pricing.doubt)
+    least = pricing.size * (1e-3 if source.is_fitted else 1e-4)
+    if pricing.further_gain > least and pricing.doubt is not Doubt.THIN:
+        found.further_gain = pricing.further_gain
+    with suppress(Spent):
+        found.effects = effects(subject, plain, frame, found.limits)
+        if not source.is_fitted:
+            pricing.check_gains()
+        is_free = np.isin(frame.columns, free_columns(box))
+        free = replace(frame, columns=frame.columns[is_free], units=frame.units[is_free])
+        others = Alternatives(subject, source, free) if stepped(box) else None
+        for j in stepped(box) if others else ():
+            assert others is not None
+            found.alternatives.append(own := others.of(j))
+            if j not in frame.columns and (bound := others.bound(j, own)):
+                found.limits.append(bound)
+        _judge_by_steps(found, pricing.size or abs(subject.objective), len(frame.columns) > 0)
+    return found
+
+
+def _judge_by_steps(found: Explanation, size: float, has_slopes: bool) -> None:
+    """A better step shows that the run had not converged. With steps alone, a limit that keeps
+    the point from a better one binds, whatever its slack."""
+    gain = max((-(each.cost or 0) for each in found.alternatives), default=0)
+    if gain > 1e-3 * size and not found.is_fitted:
+        found.doubt, found.further_gain = Doubt.NOT_CONVERGED, max(gain, found.further_gain or 0)
+    blocking = {name for e in found.alternatives if e.blocked for name in e.blocked.breaches}
+    for limit in found.limits:
+        if found.doubt is Doubt.NOT_CONVERGED:
+            limit.price = limit.price_error = limit.gain = None
+            limit.doubt = found.doubt
+        elif not has_slopes and limit.kind == "constraint" and limit.name in blocking:
+            limit.binds, limit.price, limit.gain, limit.doubt = True, None, None, Doubt.STEPS
+
+
+def _columns(subject: Subject, is_mathematics: bool, is_fitted: bool) -> Indices:
+    """The variables that are taken as continuous."""
+    box, free = subject.box, free_columns(subject.box)
+    if is_fitted and not free:
+        free = [j for j, grid in box.grids.items() if grid.last >= FITTED_STEPS]
+    elif is_fitted or is_mathematics:
+        sizes = np.minimum(np.abs(subject.x), box.upper - box.lower)
+        free += [j for j in box.grids if box.steps[j] <= FINE_STEP * sizes[j]]
+    return np.array(sorted(free), int)
+
+
+def _is_settled(found: Explanation) -> bool:
+    if not found.feasible or found.doubt is Doubt.THIN:
+        return False
+    return all(
+        each.doubt is not Doubt.THIN and (each.price_error or 0) <= PRECISE * abs(each.price or 1)
+        for each in found.limits
+    )
+
+
+def _unconfirmed(subject: Subject, evidence: Evidence, witnesses: Vector) -> Vector:
+    """Those that are not within a thousandth of each range of a point that was paid for."""
+    near = 1e-3 * (subject.box.upper - subject.box.lower)
+    is_known = np.any(np.all(np.abs(witnesses[:, None] - evidence.points) <= near, axis=2), axis=1)
+    return witnesses[~is_known]
+
+
+def _finished(
+    subject: Subject,
+    found: Explanation,
+    response: Response | None,
+    deviations: Vector | None,
+    most: int,
+) -> Explanation:
+    """With the chances of being broken, and the limits in their order."""
+    own: Iterable[float | None]
+    if deviations is not None:
+        found.samples = chances.sample_size(subject, most) if response else 0
+        own = (
+            chances.chances_broken(subject, response, deviations, found.samples) if response else ()
+        )
+    else:
+        own = [row.get("probability_broken") for row in subject.constraints]
+        deviations = subject.deviations(subject.x[None])[0] if subject.deviations else None
+    for limit, chance in zip(found.limits, own, strict=False):
+        limit.probability_broken = None if chance is None else float(chance)
+    if deviations is not None:
+        found.limits += chances.bounds_broken(subject, deviations, found.limits)
+    found.limits.sort(key=_urgency)
+    return found
+
+
+def _urgency(limit: Limit) -> tuple[bool, float, bool]:
+    return not limit.in_conflict, -(limit.gain or 0), not limit.binds
