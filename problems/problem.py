@@ -18,6 +18,7 @@ from feasilab.problems.evaluators.soft import Softened
 from feasilab.problems.evaluators.tolerances import Given, Tolerances
 from feasilab.problems.fingerprints import digest, outline
 from feasilab.problems.free_formulas import FreeFormulas
+from feasilab.problems.keys import at
 from feasilab.problems.linear import Linear, Rows
 from feasilab.problems.models.identity import Identity
 from feasilab.problems.variables.box import (
@@ -33,6 +34,7 @@ from feasilab.problems.variables.box import (
 from feasilab.problems.variables.scatter import Given as GivenScatter
 from feasilab.problems.variables.scatter import Scatter, marked, read_reliability
 from feasilab.problems.variables.starts import Starts, read_starts
+from feasilab.problems.variables.units import checked_units
 
 BUILT_IN = "builtin-1"
 """The fingerprint of every built-in problem, which its name and `code_revision` tell apart."""
@@ -77,6 +79,8 @@ class Problem:
         scatter: {variable: the standard deviation of a made part about the chosen value}, in the
             variable's units or as in "1%".
         reliability: The probability with which each inequality must hold under that scatter.
+        units: {variable or constraint: its unit}, and the objective's under "objective". They are
+            labels, and nothing is converted.
     """
 
     #: Which of our readings of the problem this is. It rises when a release changes the results.
@@ -99,6 +103,8 @@ class Problem:
     _find_identity: Callable[[], Identity] | None = None
     #: For a plugin's problem, a digest of the local modules that the plugin imports.
     _imports = ""
+    #: The name of the study file or the plugin that holds it, without its folder.
+    _file: str | None = None
 
     def __init__(
         self,
@@ -132,6 +138,7 @@ class Problem:
         noisy: bool | None = None,
         scatter: GivenScatter | None = None,
         reliability: float | str | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         if not isinstance(name, str) or not _NAME.fullmatch(name):
             raise InputError(
@@ -155,6 +162,8 @@ class Problem:
             self.best_known = None if best_known is None else finite("best_known", best_known)
             self.best_x = None if best_x is None else self._as_points(best_x)[0]
             self._declare_constraints(constraint_names, scales, soft or {})
+            with at("units"):
+                self.units = checked_units(units or {}, [*self.variables, *self._all_names])
             self.own_accuracy = None if accuracy is None else _positive("accuracy", accuracy)
             self._declare_tolerances(tolerances)
             try:

@@ -72,7 +72,7 @@ def build(
     for key in ("best_known", "accuracy"):
         with at(key):
             numbers[key] = None if table.get(key) is None else _constant("it", table[key])
-    shape = _shape(variables)
+    shape = shape_of(variables)
     box = make_box(**shape)
     scatter = Scatter.read(deviations := _scatter(variables), box)
     box = marked(box, scatter)
@@ -134,7 +134,7 @@ def _without_outputs(model: Evaluator, points: Matrix) -> Matrix:
     return np.column_stack(model.from_outputs(np.hstack([points, unknown])))
 
 
-def _shape(variables: list[dict[str, Any]]) -> dict[str, Any]:
+def shape_of(variables: list[dict[str, Any]]) -> dict[str, Any]:
     """The arguments that describe these variables to `Problem`."""
     return {
         "bounds": {each["name"]: each.get("range") for each in variables},
@@ -201,7 +201,7 @@ def _variable(name: str, entry: Any) -> dict[str, Any]:
         checked_table(table, ("name", "range", "integer", "step", "log", "choices", "scatter"))
         variable = {"name": name, **_range(table)}
     variable |= {"scatter": table["scatter"]} if "scatter" in table else {}
-    Scatter.read(_scatter([variable]), make_box(**_shape([variable])))  # to fail at this key
+    Scatter.read(_scatter([variable]), make_box(**shape_of([variable])))  # to fail at this key
     return variable
 
 

@@ -9,23 +9,26 @@ from feasilab.service.analysis.options import Selection
 from feasilab.service.analysis.selection import StoredGroup, select
 from feasilab.service.store import single_run
 from feasilab.service.store.failures import account
-from feasilab.service.words import counted, learnt, listing, verdict
+from feasilab.service.words import counted, learnt, listing, shortfall
 
 MOST_PROBLEMS = 3
 
 Leader = tuple[StoredGroup, Any]
 """A group, and the row of its best run."""
+Words = tuple[str, int | None]
+"""A text, and the run that it recommends, if any."""
 
 
-def closing_words(connection: Any, study: str, recommends: bool) -> list[str]:
+def closing_words(connection: Any, study: str, recommends: bool) -> list[Words]:
     """Of the newest version of each problem. An edit may have mended an older one's failures."""
     groups = select(connection, Selection.of(study), None)
     groups = [each for each in groups if not each.problem_version.is_older]
-    lines = account(failures.by_problem(connection, filter(_has_newest_method, groups)))
+    failed = account(failures.by_problem(connection, filter(_has_newest_method, groups)))
+    lines: list[Words] = [(text, None) for text in failed]
     return lines + (_recommendations(connection, study, groups) if recommends else [])
 
 
-def _recommendations(connection: Any, study: str, groups: Sequence[StoredGroup]) -> list[str]:
+def _recommendations(connection: Any, study: str, groups: Sequence[StoredGroup]) -> list[Words]:
     """Each problem's best run, or what to do if none was feasible."""
     best = single_run.best_by_group(connection, study)
     leaders: dict[str, list[Leader]] = defaultdict(list)
@@ -38,11 +41,14 @@ def _recommendations(connection: Any, study: str, groups: Sequence[StoredGroup])
     for problem in unsolved[:MOST_PROBLEMS]:
         run = single_run.read(connection, min(leaders[problem], key=_rank)[1].run_id)
         lines.append(
-            f"No run found a feasible point on {problem}. The nearest: feasilab show "
-            f"{run['run_id']}\n  {next_steps(run)}"
+            (
+                f"No run found a feasible point on {problem}. The nearest: feasilab show "
+                f"{run['run_id']}\n  {next_steps(run)}",
+                run["run_id"],
+            )
         )
     if rest := unsolved[MOST_PROBLEMS:]:
-        lines.append(f"Nor was any run feasible on {listing(rest)}.")
+        lines.append((f"Nor was any run feasible on {listing(rest)}.", None))
     return lines
 
 
@@ -52,26 +58,23 @@ def next_steps(run: Mapping[str, Any]) -> str:
         return "The model was never called. Ease the screened constraints, or widen the bounds."
     if run["violation"] is None or run["best_f"] is None:
         return "No point gave finite values. Mend the cause of that, or narrow the bounds."
-    broken = [
-        f"`{row['name']}` by {abs(row['slack']):.3g}"
-        for row in (run["point"] or {}).get("constraints", ())
-        if verdict(row) == "no"
-    ]
+    point = run["point"] or {}
+    broken = [*filter(None, map(shortfall, point.get("constraints", ())))]
     spec = run["spec"]
-    is_own = spec["definition"] is not None or f"problem:{spec['problem']}" in spec["needs"]
     other = "" if spec["method"] == "auto" else ", or try -m auto"
     sentences = [f"Its best point breaks {listing(broken, most=3)}."] * bool(broken)
     if "campaign" in run:
         return " ".join([*sentences, "Ask for more trials, ease a limit, or widen the bounds."])
+    if "draws" in point:
+        sentences.append("The model is noisy, and more draws may show that a limit holds.")
     limit = {"time": "--max-time", "stall": "--stall"}.get(run["stopped_by"], "--budget")
     sentences.append(
         f"To search on from there, run again with --start-from {run['run_id']} and a larger "
         f"{limit}{other}."
     )
-    if "outputs" in (run["point"] or {}) and run["evaluations"]:
+    if "outputs" in point and run["evaluations"]:
         sentences.append(f"--learn-from {run['run_id']} also uses all else that it paid for.")
-    ease = "If that fails too, the limits may conflict: ease one, or widen the bounds."
-    return " ".join(sentences + [ease] * is_own)
+    return " ".join(sentences)
 
 
 def what_was_learnt(run: Mapping[str, Any]) -> str:
@@ -94,7 +97,7 @@ def _rank(leader: Leader) -> tuple[bool, float, bool, int]:
     return not row.feasible, merit, not _has_newest_method(group), row.run_id
 
 
-def _best_point(leaders: Sequence[Leader]) -> str:
+def _best_point(leaders: Sequence[Leader]) -> Words:
     """The best by a method's newest version, and beside it any better one by an older."""
     overall = min(leaders, key=_rank)
     current = [each for each in leaders if each[1].feasible and _has_newest_method(each[0])]
@@ -104,5 +107,8 @@ def _best_point(leaders: Sequence[Leader]) -> str:
         where += f", by {group.label}{remark}"
     line = f"The best feasible point on {where}: feasilab show {row.run_id}"
     if row is overall[1]:
-        return line
-    return f"{line}\n  The older {overall[0].label} did better, in run {overall[1].run_id}."
+        return line, row.run_id
+    return (
+        f"{line}\n  The older {overall[0].label} did better, in run {overall[1].run_id}.",
+        row.run_id,
+    )

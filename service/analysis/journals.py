@@ -1,4 +1,4 @@
-"""What the journal of each problem's best run shows."""
+"""Each problem's best runs, and what their journals show."""
 
 import json
 import math
@@ -10,8 +10,9 @@ import numpy as np
 
 from feasilab.problems.feasibility_order import sort_key
 from feasilab.service.analysis.data import Array, Data, Row
+from feasilab.service.analysis.designs import Design
 from feasilab.service.analysis.selection import StoredGroup
-from feasilab.service.store import journal_tables, paid_for, past_sets, single_run
+from feasilab.service.store import journal_tables, past_sets, single_run
 from feasilab.service.store.journal_tables import LEADING, Journalled
 from feasilab.service.studies.frozen_past import thaw
 
@@ -21,11 +22,36 @@ BINDING = 0.02
 FIRST = 10
 
 
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    """A run with a best point, finished or not."""
+
+    run_id: int
+    group: StoredGroup
+    seed: int
+    status: str
+    violation: float | None
+    f: float | None
+    evaluations: int
+
+    @property
+    def title(self) -> str:
+        state = "" if self.status == "done" else f", unfinished: {self.status}"
+        state = (
+            ", still open" if self.status == "running" and self.group.spec.is_campaign else state
+        )
+        problem = self.group.problem + self.group.problem_version.remark
+        return f"{problem}, run {self.run_id} of {self.group.method}{state}"
+
+    @property
+    def sign(self) -> float:
+        return -1.0 if self.group.row.maximize else 1.0
+
+
 @dataclass(frozen=True)
 class Journal:
     run: Journalled
-    group: StoredGroup
-    status: str
+    ranked: Ranked
     every: int
     """A long journal is thinned to each such row."""
     numbers: Array
@@ -36,72 +62,72 @@ class Journal:
     constraints: Array
     first_cost: float
     """If it learnt: its best feasible objective at first, in the sign in which lower is better."""
-    is_from_past: bool
-    """Whether its best point was learnt, and so is not in its journal."""
     first_learnt: Array
     """Like `constraints`, at the first points that it learnt. Its own may all lie on a limit."""
+    design: Design
 
     @property
-    def title(self) -> str:
-        state = "" if self.status == "done" else f", unfinished: {self.status}"
-        problem = self.group.problem + self.group.problem_version.remark
-        return f"{problem}, run {self.run.run_id} of {self.group.method}{state}"
+    def group(self) -> StoredGroup:
+        return self.ranked.group
 
-    @property
-    def sign(self) -> float:
-        return -1.0 if self.group.row.maximize else 1.0
+
+def ranked_runs(data: Data) -> dict[str, list[Ranked]]:
+    """By problem, its own runs from the best to the worst. Older versions of problems come last."""
+    runs = [
+        Ranked(
+            row.run_id,
+            data.groups[row.group_id],
+            row.seed,
+            row.status,
+            row.violation,
+            row.best_f,
+            row.evaluations,
+        )
+        for row in data.unfinished
+    ]
+    columns = ["run_id", "group_id", "seed", "violation", "best_f", "evaluations"]
+    for sample in (each for each in data.samples if not each.imported):
+        for run_id, group, seed, violation, f, count in sample.runs[columns].tolist():
+            runs.append(Ranked(run_id, data.groups[group], seed, "done", violation, f, int(count)))
+
+    def rank(run: Ranked) -> tuple[float, float, bool, int]:
+        key = sort_key(run.violation, run.f and run.sign * run.f)
+        return *key, run.group.method_version.is_older, run.run_id
+
+    problems = sorted(data.groups.values(), key=lambda group: group.problem_version.is_older)
+    found: dict[str, list[Ranked]] = {group.problem: [] for group in problems}
+    for run in sorted(runs, key=rank):
+        found[run.group.problem].append(run)
+    return {problem: own for problem, own in found.items() if own}
 
 
 def best_journals(data: Data) -> list[Journal]:
     """For each problem, that of the journalled run with the best point, finished or not."""
-    reached: dict[int, tuple[Any, ...]] = {
-        row.run_id: (row.violation, row.best_f, row.evaluations, row.status)
-        for row in data.unfinished
-    }
     with data.database.read() as connection:
-        runs = journal_tables.journalled(connection, list(data.groups))
-        for sample in data.samples if runs else ():
-            for run_id, *rest in sample.runs[
-                ["run_id", "violation", "best_f", "evaluations"]
-            ].tolist():
-                reached[run_id] = (*rest, "done")
+        ids = {run.run_id for run in journal_tables.journalled(connection, list(data.groups))}
+        own = ([r for r in runs if r.run_id in ids] for runs in ranked_runs(data).values() if ids)
+        return [*filter(None, (journal_of(connection, data, runs[0]) for runs in own if runs))]
 
-        def rank(run: Journalled) -> tuple[float, float]:
-            violation, f = reached[run.run_id][:2]
-            return sort_key(violation, f and (-f if data.groups[run.group_id].row.maximize else f))
 
-        def is_older(run: Journalled) -> bool:
-            return data.groups[run.group_id].problem_version.is_older
-
-        best: dict[str, Journalled] = {}
-        for run in sorted((run for run in runs if run.run_id in reached), key=rank):
-            best.setdefault(data.groups[run.group_id].problem, run)
-        found = []
-        # A plot of one journal takes the first, which must not be of an outdated problem.
-        for run in sorted(best.values(), key=is_older):
-            _, _, count, status = reached[run.run_id]
-            every = max(math.ceil(count / MOST_ROWS), 1)
-            columns = list(
-                zip(
-                    *chain.from_iterable(journal_tables.rows_of(connection, run, every)),
-                    strict=True,
-                )
-            )
-            own, first_rule = columns[len(LEADING) :], len(run.variables) + len(run.outputs)
-            journal = Journal(
-                *(run, data.groups[run.group_id], status, every),
-                numbers=np.array(columns[0]),
-                f=np.array(columns[1], float),
-                feasible=np.array(columns[3]),
-                failed=np.isnan(np.array(columns[1:3], float)).any(axis=0),
-                variables=dict(zip(run.variables, map(np.array, own), strict=False)),
-                constraints=np.array(own[first_rule:], float).reshape(-1, len(columns[0])),
-                first_cost=_first_cost(connection, data, run),
-                is_from_past=run.run_id in paid_for.best_from_past(connection, [run.group_id]),
-                first_learnt=_first_learnt(connection, data.groups[run.group_id], run),
-            )
-            found.append(journal)
-    return found
+def journal_of(connection: Any, data: Data, ranked: Ranked) -> Journal | None:
+    if not (found := journal_tables.journalled(connection, [ranked.group.row.id], ranked.run_id)):
+        return None
+    run, every = found[0], max(math.ceil(ranked.evaluations / MOST_ROWS), 1)
+    rows = chain.from_iterable(journal_tables.rows_of(connection, run, every))
+    columns = list(zip(*rows, strict=True))
+    own, first_rule = columns[len(LEADING) :], len(run.variables) + len(run.outputs)
+    return Journal(
+        *(run, ranked, every),
+        numbers=np.array(columns[0]),
+        f=np.array(columns[1], float),
+        feasible=np.array(columns[3]),
+        failed=np.isnan(np.array(columns[1:3], float)).any(axis=0),
+        variables=dict(zip(run.variables, map(np.array, own), strict=False)),
+        constraints=np.array(own[first_rule:], float).reshape(-1, len(columns[0])),
+        first_cost=_first_cost(connection, data, run),
+        first_learnt=_first_learnt(connection, ranked.group, run),
+        design=Design.read(connection, ranked.run_id),
+    )
 
 
 def _first_cost(connection: Any, data: Data, run: Journalled) -> float:

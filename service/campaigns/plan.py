@@ -9,6 +9,7 @@ from feasilab.problems import Problem
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.campaigns.options import CampaignOptions
 from feasilab.service.studies import lists
+from feasilab.service.studies.captions import captions_of
 from feasilab.service.studies.plan import MAX_RUNS
 from feasilab.service.studies.request import StudyRequest, at_place, study_name
 from feasilab.service.studies.specs import BY_HAND, Group, Spec, raised
@@ -59,7 +60,7 @@ def read_plan(file: Path, options: CampaignOptions) -> CampaignPlan:
         texts={box.variables[j]: [*map(str, box.choices[j])] for j in box.texts},
         log=[box.variables[j] for j in box.log],
     )
-    described = outline_of(problem), model_of(problem)
+    described = outline_of(problem), model_of(problem), captions_of(problem)
     group = Group(spec, METHOD, (seed,), problem.maximize, problem.best_known, *described)
     study = request.name() if options.study is None else study_name(options.study)
     return CampaignPlan(study, problem, group, request)

@@ -18,6 +18,7 @@ from feasilab.service.exchange.rows import Line, NoRows, Rows, clean
 from feasilab.service.exchange.stray_rows import only_evaluations
 from feasilab.service.exchange.workbooks import cell_text, is_workbook, read_table, sheet_count
 from feasilab.service.output_files import replacing
+from feasilab.service.tables.amounts import titled
 from feasilab.service.tables.cells import Figure, plain, printable
 from feasilab.service.tables.formats import csv_lines
 
@@ -85,7 +86,8 @@ def write_sheet(path: Path, campaign: Campaign, trials: Sequence[Trial]) -> None
     check_may_write(path, campaign)  # somebody may have saved it while trials were being chosen
     with replacing(path) as file:
         if path.suffix.lower() == ".xlsx":
-            _write_workbook(file, columns, table, headings.values)
+            titles = {each: titled(each, campaign.problem.units.get(each)) for each in columns}
+            _write_workbook(file, [*titles.values()], table, [titles[e] for e in headings.values])
         else:
             text = csv_lines([columns, *([*map(_unmistakable, row)] for row in table)])
             # Without the mark, Excel takes UTF-8 for a code page.

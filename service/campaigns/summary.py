@@ -6,7 +6,9 @@ from typing import Any
 
 from feasilab.algorithms.campaigns.telling import Receipt
 from feasilab.algorithms.campaigns.trials import Trial, are_same, in_words, named, spelt
+from feasilab.service.analysis.designs import with_limits
 from feasilab.service.campaigns.session import Outcome
+from feasilab.service.tables.amounts import with_unit
 from feasilab.service.words import counted, listing, shortfall, with_error
 from feasilab.service.worker.result_rows import result_rows
 
@@ -89,7 +91,11 @@ def _best_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
     which = f"trial {trial.number}" if trial else "a past result that the campaign learnt from"
     if (means := outcome.campaign.standing.means) and means.trials:
         which = "the mean of " * (len(means.trials) > 1) + named(t.number for t in means.trials)
-    start = f"Best so far: {with_error(best['f'], best.get('f_error'))}, by {which}."
+    problem = outcome.campaign.problem
+    best = with_limits(best, problem._outline, problem.units)
+    units = best.get("units", {})
+    value = with_unit(with_error(best["f"], best.get("f_error")), best.get("f_unit"))
+    start = f"Best so far: {value}, by {which}."
     broken = listing(filter(None, map(shortfall, best["constraints"])))
     if best["feasible"]:
         yield f"{start} It is feasible."
@@ -99,8 +105,9 @@ def _best_lines(outcome: Outcome[Receipt]) -> Iterator[str]:
         yield f"{start} It is infeasible, and breaks {broken}."
     if means and not means.is_fresh:
         yield "  It may be a lucky draw. The last trials of the budget will repeat the best point."
-    yield f"  {in_words(best['variables'])}"
-    yield f"  {in_words({k: v for k, v in best['outputs'].items() if v is not None})}"
+    for values in (best["variables"], best["outputs"]):
+        known = {name: value for name, value in values.items() if value is not None}
+        yield "  " + ", ".join(with_unit(in_words({k: v}), units.get(k)) for k, v in known.items())
 
 
 def _best(outcome: Outcome[Receipt]) -> dict[str, Any] | None:

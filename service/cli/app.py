@@ -11,6 +11,7 @@ from feasilab.service.cli import (
     data,
     evaluate,
     exchange,
+    explain,
     init,
     listings,
     manage,
@@ -59,6 +60,7 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "verify": manage.verify,
     },
     "Read results": {
+        "explain": explain.explain,
         "compare": compare.compare,
         "rank": compare.rank,
         "plot": present.plot,

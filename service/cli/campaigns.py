@@ -2,6 +2,7 @@
 
 import shlex
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,8 +13,10 @@ from feasilab.service.campaigns.options import CampaignOptions, SheetOptions
 from feasilab.service.cli.evaluate import assignments
 from feasilab.service.cli.flags import with_flags
 from feasilab.service.cli.options import DbOption, open_lab, say
-from feasilab.service.cli.output import Format, FormatOption, print_table
+from feasilab.service.cli.output import Format, FormatOption, print_table, show
+from feasilab.service.tables.amounts import titled
 from feasilab.service.tables.cells import Figure, printable
+from feasilab.service.tables.table import Table
 from feasilab.service.words import counted
 
 if TYPE_CHECKING:
@@ -53,13 +56,17 @@ def ask(
 
     campaign, trials = open_lab(db)._ask(file, options, count, output, pending)
     rows = as_rows(campaign.problem.box, campaign.headings, trials)
+    units = campaign.problem.units
     if format.is_data or (trials and not output):
         if not format.is_data:  # a table for people would round what they have to set
             rows = [
                 {k: Figure(spelt(v)) if isinstance(v, float) else v for k, v in row.items()}
                 for row in rows
             ]
-        print_table(rows, format, columns_of(campaign.headings))
+        table = Table.of(rows, columns_of(campaign.headings))
+        if not format.is_data:
+            table = replace(table, columns=[titled(e, units.get(e)) for e in table.columns])
+        show(table, format)
     study = " ".join(map(shlex.quote, [str(file), *_flags(options)]))
     if not trials:
         say("No trial is pending.")
@@ -68,6 +75,8 @@ def ask(
             f"Wrote {named(each.number for each in trials)} to {output}. Fill it in, and then: "
             f"feasilab tell {study} {shlex.quote(str(output))}"
         )
+        if own := [f"{e} in {units[e]}" for e in columns_of(campaign.headings) if e in units]:
+            say(f"Units: {', '.join(own)}.")
     elif format == Format.table:
         blanks = " ".join(f"{name}=..." for name in campaign.headings.values)
         say(f"\nTo give a result: feasilab tell {study} --trial {trials[0].number} {blanks}")

@@ -2,16 +2,18 @@
 
 import json
 import textwrap
-from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
 
 from feasilab.problems.models.durations import spelt
+from feasilab.service.cli.explain import fitted
 from feasilab.service.cli.options import DbOption, open_lab
 from feasilab.service.cli.output import Format, FormatOption, print_table
+from feasilab.service.cli.output import show as show_table
+from feasilab.service.tables.amounts import with_unit
 from feasilab.service.tables.cells import printable
-from feasilab.service.words import counted, duration, listing, verdict
+from feasilab.service.words import counted, duration, listing
 
 WIDTH = 100
 _RESULT = (
@@ -19,7 +21,6 @@ _RESULT = (
     *("constraint_evaluations", "evaluations_to_feasible", "evaluations_to_success"),
     "note",
 )
-_OPTIONAL = ("error", "width", "probability_broken", "tolerance", "weight")
 _PROVENANCE = (
     *("queued_at", "finished_at", "seconds", "host", "version", "revision", "mlflow_run_id"),
     *("problem_digest", "method_digest"),
@@ -31,13 +32,16 @@ def show(
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Show one run: its best point, settings, provenance and attempts.
+    """Show one run: its best point and limits, settings, provenance and attempts.
 
     Example: feasilab show 17
     """
-    found = open_lab(db).show(run)
+    lab = open_lab(db)
+    found = lab.show(run)
     if format == Format.table:
         _print_for_people(found)
+        if line := lab._first_line(found):
+            print(f"\nFrom `feasilab explain {found['run_id']}`:\n{fitted(line)}")
     elif format == Format.json:
         print(json.dumps([found], indent=2))
     elif format == Format.csv:
@@ -48,15 +52,13 @@ def show(
 
 def _print_for_people(run: dict[str, Any]) -> None:
     from feasilab.service.analysis.advice import next_steps, what_was_learnt
+    from feasilab.service.sheets.points import how_it_is_known
     from feasilab.service.store.failures import of_run
 
     print(
         f'Run {run["run_id"]} of study "{run["study"]}": {run["method"]} on {run["problem"]}, '
         f"seed {run['seed']}, budget {run['budget']:,}: {run['status']}"
     )
-    for row in run["point"]["constraints"] if run["point"] else ():
-        if row["kind"] == "equality" and not row["weight"]:  # the first release stored none
-            row.setdefault("tolerance", run["settings"].get("tolerance"))
     for text in run["versions"]:
         _print_paragraph(text)
     if campaign := run.get("campaign"):
@@ -64,7 +66,10 @@ def _print_for_people(run: dict[str, Any]) -> None:
     if run["spec"].get("past"):
         _print_paragraph(what_was_learnt(run))
     failed = {"failed_evaluations": run["failed_evaluations"] or None} if run["evaluations"] else {}
-    print_pairs("Result", {name: run[name] for name in _RESULT} | _why_it_stopped(run) | failed)
+    result = {name: run[name] for name in _RESULT}
+    if run["best_f"] is not None and run["design"]:
+        result["best_f"] = with_unit(run["best_f"], run["design"].get("f_unit"))
+    print_pairs("Result", result | _why_it_stopped(run) | failed)
     if so_far := run["so_far"]:
         left = so_far["seconds_left"]
         print_pairs(
@@ -83,8 +88,8 @@ def _print_for_people(run: dict[str, Any]) -> None:
     if run["status"] == "done" and not run["feasible"] and not run["imported"]:
         _print_paragraph(f"This run found no feasible point. {next_steps(run)}")
     # While every point has failed, the one on record is merely the first.
-    if (point := run["point"]) and not (so_far and so_far["violation"] is None):
-        for text in _how_it_is_known(point):
+    if (point := run["design"]) and not (so_far and so_far["violation"] is None):
+        for text in how_it_is_known(point):
             _print_paragraph(text)
         print_point(point)
     method = {name: run[name] for name in ("engine", "handler")}
@@ -104,18 +109,6 @@ def _print_for_people(run: dict[str, Any]) -> None:
         print(textwrap.fill(line + cause, WIDTH, initial_indent="  ", subsequent_indent="    "))
     if run["failure"]:
         print("\nFailure\n" + textwrap.indent(run["failure"].rstrip(), "  "))
-
-
-def _how_it_is_known(point: dict[str, Any]) -> Iterator[str]:
-    if doubt := point.get("doubt"):
-        yield f"The point below is the best so far. {doubt}"
-    if draws := point.get("draws"):
-        yield (
-            f"The model is noisy, so the values are means of {counted(draws, 'evaluation')}, and "
-            "an error is a standard error. A slack must exceed its width to be shown at 95%."
-        )
-    if sampled := point.get("sampled"):
-        yield f"The chance that a constraint is broken under the scatter is by {sampled}."
 
 
 def _print_trials(run_id: int, campaign: dict[str, Any]) -> None:
@@ -152,19 +145,39 @@ def _print_paragraph(text: str) -> None:
 
 
 def print_point(point: dict[str, Any], title: str = "Best point") -> None:
+    from feasilab.service.sheets.points import constraint_table
+
+    units, bounds = (
+        {"objective": point.get("f_unit")} | point.get("units", {}),
+        point.get("bounds", {}),
+    )
+
+    def labelled(values: dict[str, Any]) -> dict[str, Any]:
+        return {k: v if v is None else with_unit(v, units.get(k)) for k, v in values.items()}
+
     if point["objective"] != point["f"]:
-        print_pairs("Without the cost of soft constraints", {"objective": point["objective"]})
-    print_pairs(title, point["variables"])
-    outputs, units = point.get("outputs", {}), point.get("units", {})
-    print_pairs("Outputs", outputs | {name: f"{outputs[name]} {units[name]}" for name in units})
-    print_pairs("Named terms", point["terms"])
-    print_pairs("Files", {"folder": point.get("folder")})
-    if constraints := [row | {"holds": verdict(row)} for row in point["constraints"]]:
-        print()
-        optional = [name for name in _OPTIONAL if any(row.get(name) for row in constraints)]
-        print_table(
-            constraints, Format.table, ("name", "kind", "slack", *optional, "holds"), "Constraints"
+        print_pairs(
+            "Without the cost of soft constraints", labelled({"objective": point["objective"]})
         )
+    variables = labelled(point["variables"])
+    width = max(map(len, variables.values()))
+    for name, ends in bounds.items():
+        if ends:
+            variables[name] = (
+                f"{variables[name]:<{width}}  {_between(point['variables'][name], *ends)}"
+            )
+    print_pairs(title, variables)
+    print_pairs("Outputs", labelled(point.get("outputs", {})))
+    print_pairs("Named terms", labelled(point["terms"]))
+    print_pairs("Files", {"folder": point.get("folder")})
+    if point["constraints"]:
+        print()
+        show_table(constraint_table(point, 7, 7), Format.table)
+
+
+def _between(value: float, lower: float, upper: float) -> str:
+    at = ", at its lower bound" if value == lower else ", at its upper bound" * (value == upper)
+    return f"from {lower:.12g} to {upper:.12g}{at * (lower < upper)}"
 
 
 def print_pairs(title: str, pairs: dict[str, Any]) -> None:

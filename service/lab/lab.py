@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from feasilab.service.lab.campaigns import Campaigns
 from feasilab.service.lab.core import PathLike, frame
 from feasilab.service.lab.exchange import Exchange
+from feasilab.service.lab.explanations import Explanations
 from feasilab.service.lab.publications import Publications
 from feasilab.service.lab.results import Analysis, warn
 from feasilab.service.lab.runs import Runs
@@ -25,7 +26,7 @@ class RunOptions(WorkOptions, StudyOptions):
     """Those of `enqueue`, then those of `work`."""
 
 
-class Lab(Runs, Campaigns, Analysis, Exchange, Tracking, Publications):
+class Lab(Runs, Explanations, Campaigns, Analysis, Exchange, Tracking, Publications):
     """A database of studies, with the MLflow that mirrors it. Tables come back as DataFrames."""
 
     @takes(RunOptions)

@@ -44,12 +44,15 @@ class Runs(LabCore):
         """A run's row of `run_results`, with its `spec`, its best `point` and its `history`.
 
         `failures` counts its failed evaluations by reason. `versions` says in words how its
-        problem and its method stand to other versions in the study.
+        problem and its method stand to other versions in the study. `design` is the point with
+        its `units` and `bounds`, and with each formula's `rule`, `limit` and value `reached`.
         """
+        from feasilab.service.analysis.designs import Design
         from feasilab.service.analysis.selection import versions_of_run
 
         with self.database.read() as connection:
-            found = single_run.read(connection, _run_id(run))
+            design = Design.read(connection, run_id_of(run))
+            found = design.run | {"design": design.point}
             return found | {"versions": versions_of_run(connection, found)}
 
     def best_runs(self, study: str) -> dict[str, int]:
@@ -68,7 +71,25 @@ class Runs(LabCore):
         from feasilab.service.analysis.advice import closing_words
 
         with self.database.read() as connection:
-            return closing_words(connection, study, recommends)
+            words = closing_words(connection, study, recommends)
+        return [text + self._why(run_id) for text, run_id in words]
+
+    def _why(self, run_id: int | None) -> str:
+        """The first line of a run's explanation, on a line of its own. It is kept for `show`."""
+        if run_id is None:
+            return ""
+        from feasilab.service.explaining.first_line import first_line
+
+        line = first_line(self.database, run_id, keeps=True)
+        return f"\n  From `feasilab explain {run_id}`:\n  {line}" if line else ""
+
+    def _first_line(self, run: dict[str, Any]) -> str | None:
+        """What `show` ends with, for a result or a campaign."""
+        if not (run["point"] and (run["status"] == "done" or "campaign" in run)):
+            return None
+        from feasilab.service.explaining.first_line import first_line
+
+        return first_line(self.database, run["run_id"])
 
     def verify(
         self, run: int | str, *, confirm: Callable[[float], None] | None = None
@@ -80,7 +101,7 @@ class Runs(LabCore):
         from feasilab.service.worker.verification import verify
 
         self.load()
-        return frame(verify(self.database, _run_id(run), self.plugins, confirm))
+        return frame(verify(self.database, run_id_of(run), self.plugins, confirm))
 
     def sql(self, query: str) -> "DataFrame":
         """The answer to one query. The database refuses any that would change it."""
@@ -143,7 +164,7 @@ class Runs(LabCore):
     ) -> int:
         from feasilab.service.analysis.selection import select
 
-        run_ids = [] if runs is None else [_run_id(each) for each in lists.items(runs)]
+        run_ids = [] if runs is None else [run_id_of(each) for each in lists.items(runs)]
         if bool(study) == bool(run_ids) or (run_ids and (problems or methods)):
             raise InputError("name either a study, which filters may narrow, or runs by their ids.")
 
@@ -161,5 +182,5 @@ class Runs(LabCore):
         return count
 
 
-def _run_id(given: Any) -> int:
+def run_id_of(given: Any) -> int:
     return lists.whole("a run's id", given, 1, manage.MAX_ID)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from feasilab.problems.catalogue import check_name_is_free
 from feasilab.problems.errors import InputError, unknown
+from feasilab.problems.formulas.unit_keys import with_units
 from feasilab.problems.keys import KeyedError, at
 from feasilab.service.plugins.modules import import_file
 from feasilab.service.plugins.sources import Sources
@@ -50,8 +51,10 @@ def model_problem(name: str, table: dict[str, Any], base: Path) -> "Problem":
     from feasilab.problems.models import function_table
 
     if "function" in table:
-        return function_table.from_table(name, table, base, _load_function)
-    return from_table(name, table, base)
+        return with_units(
+            table, lambda own: function_table.from_table(name, own, base, _load_function)
+        )
+    return with_units(table, lambda own: from_table(name, own, base))
 
 
 def _load_function(given: Path, name: str) -> "Code":

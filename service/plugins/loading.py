@@ -141,6 +141,7 @@ def _register(values: Iterable[Any], origin: str, version: str, imports: str) ->
             own_version = version
             if key.startswith("problem:"):
                 register_problem(value)
+                value._file = Path(origin).name if Path(origin).is_absolute() else None
                 if value.definition is None and not value.evaluator.traits.has_outputs:
                     value.fingerprint, value._imports = value.fingerprint_with(version), imports
                     vars(value).pop("_identity", None)

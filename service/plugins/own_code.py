@@ -4,6 +4,7 @@ The database names such code as "KIND:NAME" with a version, and never holds it. 
 defined is sent to this process's own workers alone.
 """
 
+import pickle
 from collections.abc import Iterable
 from typing import Any
 
@@ -43,6 +44,11 @@ def needs_of_method(method: Any) -> dict[str, str]:
 def parcels() -> dict[Need, bytes]:
     """What this process defined and has planned runs of, as it was at that moment."""
     return dict(_parcels)
+
+
+def unpacked(need: Need) -> Any:
+    """One of `parcels`, which this process packed itself."""
+    return pickle.loads(_parcels[need])
 
 
 def on_offer() -> set[Need]:

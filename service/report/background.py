@@ -94,7 +94,9 @@ def provenance(data: Data) -> Table:
     return Table(["runs", "host", "feasilab", "environment", "finished"], rows)
 
 
-def references(data: Data, tested: bool, scored: Sequence[Standings] = ()) -> list[tuple[str, str]]:
+def references(
+    data: Data, tested: bool, scored: Sequence[Standings], compares: bool
+) -> list[tuple[str, str]]:
     """Each publication, and what it is cited for."""
     book = tomllib.loads(
         resources.files(__package__).joinpath("references.toml").read_text("utf-8")
@@ -117,7 +119,8 @@ def references(data: Data, tested: bool, scored: Sequence[Standings] = ()) -> li
         cited[competition["rules"]].append(f"the problems and the score of {each.suite}")
         for text in competition["entrants"] * bool(each.entrants):
             cited[text].append("published results")
-    cited[book["report"]["criteria"]].append("the criteria of success")
+    if compares:
+        cited[book["report"]["criteria"]].append("the criteria of success")
     for text in book["report"]["tests"] * tested:
         cited[text].append("the statistics")
     return [(text, listing(uses)) for text, uses in cited.items()]

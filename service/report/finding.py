@@ -16,9 +16,13 @@ from feasilab.service.words import counted, listing
 MOST_NAMED = 3
 
 
-def finding(contest: Contest) -> list[str]:
-    """A headline, then the sentences that back it."""
+def finding(contest: Contest, says_values: bool = True) -> list[str]:
+    """A headline, then the sentences that back it. The best values may have been said already."""
     data = contest.data
+    if not says_values:
+        unsolved = (b for b in data.by_problem.values() if not any(len(s.feasible_f) for s in b))
+        rates = [_rates(data, method) for method in contest.methods]
+        return [*rates, *(text for block in unsolved for text in _way_on(data, block))]
     if len(contest.methods) == 1:
         return [_rates(data, contest.methods[0]), *_best_values(data)]
     if not contest.shared:

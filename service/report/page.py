@@ -1,29 +1,25 @@
 """`report`: one page that holds everything, and opens offline."""
 
-import base64
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from importlib import metadata
-from typing import cast
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
 from feasilab.service.analysis import failures
 from feasilab.service.analysis.contest import Contest
 from feasilab.service.analysis.data import Data
-from feasilab.service.analysis.journals import best_journals
 from feasilab.service.analysis.options import Selection, check_terms
 from feasilab.service.analysis.reading import read, warn_of_early_stops
-from feasilab.service.analysis.scores.standings import standings
+from feasilab.service.analysis.scores.standings import Standings, standings
 from feasilab.service.report import background
+from feasilab.service.report.design import Handover, handovers
 from feasilab.service.report.finding import finding, open_campaigns, standing
 from feasilab.service.report.options import PlotKind
+from feasilab.service.report.parts import Folded, Part, Picture, Prose, References, Section, drawn
 from feasilab.service.report.plots import (
-    drawing,
-    journals,
     outcomes,
     over_time,
     plane,
@@ -49,12 +45,6 @@ _CAPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class Picture:
-    caption: str
-    address: str
-
-
 def report(
     database: Database,
     selection: Selection,
@@ -70,13 +60,40 @@ def report(
     with database.read() as connection:
         failing = failures.by_problem(connection, data.groups.values())
     for problem, own in list(failing.items())[:MOST_PLACES]:
-        data.warn(f"On {problem}, {own.summary}. The report gives the reasons under Runs.")
-    content = (
-        _content(contest, entrants) if data.samples else {"finding": ["No run has finished yet."]}
+        data.warn(f"On {problem}, {own.summary}. The report gives the reasons under Failures.")
+    handed = handovers(data)
+    designed = [each for each in handed if each.is_own]
+    # With one method on each of the user's own problems, there is nothing to compare.
+    compares = len(designed) < len({sample.spec.problem for sample in data.samples})
+    compares |= any(len(block) > 1 for block in data.by_problem.values())
+    scored = [each for each in standings(data, entrants) if len(each.rows) > 1] if compares else []
+    about_runs = [*filter(None, [learning(data)]), *_unfinished(data)]
+    sections = [
+        *_of_designs(designed),
+        Section("Versions", [*filter(None, [versions(data)])]),
+        Section("Runs", about_runs),
+        *_of_designs([each for each in handed if not each.is_own], is_named=True),
+        Section("Failures", [failure_table(failing)] if failing else []),
+        *(_comparison(contest, scored) if compares else _versions_side_by_side(data)),
+        Section("To repeat it", [part for each in designed for part in each.repeating]),
+        *(_background(data, contest, scored, compares) if data.samples else ()),
+    ]
+    sizes = {"method": len(data.colours), "problem": len(data.by_problem)}
+    sizes["finished run"] = sum(len(sample.runs) for sample in data.samples)
+    page = _template().render(
+        name=data.name,
+        description=designed[0].description if len(designed) == 1 else "",
+        size=", ".join(counted(count, noun) for noun, count in sizes.items() if data.samples),
+        made=f"feasilab {metadata.version('feasilab')}, {moment(time.time())}",
+        finding=_finding(contest, designed, scored, compares),
+        warnings=data.warnings,
+        colours=_colours(data),
+        sections=[each for each in sections if each.parts],
     )
-    if so_far := open_campaigns(data):  # they are newer than any run that they took over from
-        ended = content["finding"] if data.samples else []
-        content["finding"] = [*so_far, *cast("list[str]", ended)]
+    return page, data.warnings
+
+
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -84,87 +101,99 @@ def report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    sizes = {"method": len(data.colours), "problem": len(data.by_problem)}
-    sizes["finished run"] = sum(len(sample.runs) for sample in data.samples)
-    page = environment.get_template("page.html.j2").render(
-        name=data.name,
-        size=", ".join(counted(count, noun) for noun, count in sizes.items()),
-        made=f"feasilab {metadata.version('feasilab')}, {moment(time.time())}",
-        warnings=data.warnings,
-        colours=_colours(data),
-        has_runs=bool(data.samples),
-        versions=versions(data),
-        runs=[
-            *filter(None, [failing and failure_table(failing), learning(data)]),
-            *_single_runs(data),
-        ],
-        **content,
-    )
-    return page, data.warnings
+    return environment.get_template("page.html.j2")
 
 
-def _content(contest: Contest, entrants: bool) -> dict[str, object]:
+def _finding(
+    contest: Contest, designed: Sequence[Handover], scored: Sequence[Standings], compares: bool
+) -> list[str]:
+    """The user's own designs lead. Open campaigns are newer than any run they took over from."""
+    data = contest.data
+    sentences = [*(text for each in designed for text in each.summary), *open_campaigns(data)]
+    if data.samples:
+        is_said = not compares and len(data.by_problem) == len(designed)
+        sentences += [*map(standing, scored), *finding(contest, says_values=not is_said)]
+    return sentences or ["No run has finished yet."]
+
+
+def _of_designs(handed: Sequence[Handover], is_named: bool = False) -> Iterator[Section]:
+    for each in handed:
+        for section in each.sections:
+            title = f"{section.title}: {each.problem}" if is_named or handed[1:] else section.title
+            is_first = section is each.sections[0] and bool(handed[1:] and each.description)
+            yield Section(title, [*[Prose([each.description])] * is_first, *section.parts])
+
+
+def _unfinished(data: Data) -> Iterator[Part]:
+    if any(not data.groups[row.group_id].spec.is_campaign for row in data.unfinished):
+        yield designs.unfinished(data)
+        if not data.samples:  # or else they stand among the plots
+            yield from drawn(
+                partial(over_time.medians, data, PlotKind.convergence), "The runs so far."
+            )
+
+
+def _versions_side_by_side(data: Data) -> list[Section]:
+    is_edited = len({sample.spec.problem for sample in data.samples}) < len(data.by_problem)
+    return [Section("Each version's best", [background.best_points(data)])] if is_edited else []
+
+
+def _comparison(contest: Contest, scored: Sequence[Standings]) -> Iterator[Section]:
     data, rivalry = contest.data, len(contest.methods) > 1
     tables = [*(ranking.ranking(contest).shown if rivalry else ()), *summary.summary(data).shown]
-    scored = [each for each in standings(data, entrants) if len(each.rows) > 1]
     more: list[Table] = [*scores.scores_by_problem(data, scored).shown]
     more += ranking.tests(contest).shown if rivalry else ()
     if any(sample.best_known is not None for sample in data.samples):
-        more += targets.expected_evaluations(data).shown
-    more += [*targets.within_percent(data).shown, *cec(data).shown]
-    return {
-        "finding": [*map(standing, scored), *finding(contest)],
-        "tables": [*scores.scores(data, scored).shown, *tables, background.best_points(data)],
-        "more_tables": more,
-        "pictures": list(_pictures(contest)),
-        "settings": background.settings(data),
-        "provenance": background.provenance(data),
-        "references": background.references(data, rivalry, scored),
-    }
+        more += [*targets.expected_evaluations(data).shown, *targets.within_percent(data).shown]
+    more += cec(data).shown if any(sample.spec.is_built_in for sample in data.samples) else ()
+    tables = [*scores.scores(data, scored).shown, *tables, background.best_points(data)]
+    yield Section("Tables", [*tables, *map(Folded, more)])
+    yield Section("Plots", list(_pictures(contest)))
 
 
-def _single_runs(data: Data) -> Iterator[Table | Picture]:
-    """Unfinished runs, and what the journals of the best runs show."""
-    if data.unfinished:
-        yield designs.unfinished(data)
-        if not data.samples:  # or else they stand among the plots
-            yield from _drawn(
-                partial(over_time.medians, data, PlotKind.convergence), "The runs so far."
-            )
-    for journal in style.first_panels(data, best_journals(data)):
-        yield from designs.design(journal)
-        yield from _drawn(partial(journals.evaluations, [journal]), "Each evaluation, in order.")
-        yield from _drawn(
-            partial(journals.variables, journal), "Each evaluation, by each variable."
-        )
-
-
-def _drawn(draw: Callable[[], Figure], caption: str) -> Iterator[Picture]:
-    try:
-        with drawing.styled([]):
-            picture = drawing.to_bytes(draw(), "svg")
-    except style.NothingToDraw:
-        return
-    yield Picture(caption, f"data:image/svg+xml;base64,{base64.b64encode(picture).decode()}")
+def _background(
+    data: Data, contest: Contest, scored: Sequence[Standings], compares: bool
+) -> Iterator[Section]:
+    yield Section("Settings", [background.settings(data)])
+    yield Section("Provenance", [background.provenance(data)])
+    cited = background.references(data, compares and len(contest.methods) > 1, scored, compares)
+    yield Section("References", [References(cited)] if cited else [])
 
 
 def _pictures(contest: Contest) -> Iterator[Picture]:
     data = contest.data
-    plots: list[tuple[Callable[[], Figure], str]] = [
-        (partial(outcomes.critical_difference, contest), "Mean ranks: further left is better."),
-        (partial(outcomes.heatmap, data), "The share of runs, by method and problem."),
+    has_spread = len(data.samples) > 1 or len(data.samples[0].runs) > 1
+    plots: list[tuple[bool, Callable[[], Figure], str]] = [
         (
+            len(contest.methods) > 1,
+            partial(outcomes.critical_difference, contest),
+            "Mean ranks: further left is better.",
+        ),
+        (
+            len(data.samples) > 1,
+            partial(outcomes.heatmap, data),
+            "The share of runs, by method and problem.",
+        ),
+        (
+            True,
             partial(over_time.ecdf, data, None),
             "Targets reached: higher and further left is better.",
         ),
-        (partial(outcomes.boxes, data), "Final errors. Infeasible runs lie beyond the right edge."),
-        *((partial(over_time.medians, data, kind), text) for kind, text in _CAPTIONS.items()),
-        *((partial(sweep.sweep, data, s), f"The final error by {s}.") for s in sweep.swept(data)),
+        (
+            has_spread,
+            partial(outcomes.boxes, data),
+            "Final errors. Infeasible runs lie beyond the right edge.",
+        ),
+        *((True, partial(over_time.medians, data, kind), text) for kind, text in _CAPTIONS.items()),
+        *(
+            (True, partial(sweep.sweep, data, s), f"The final error by {s}.")
+            for s in sweep.swept(data)
+        ),
         # A function that is called for each point may be a simulation that takes minutes.
-        (partial(plane.region, data, None, False), "Grey lines are levels of the objective."),
+        (True, partial(plane.region, data, None, False), "Grey lines are levels of the objective."),
     ]
-    for draw, caption in plots[len(contest.methods) < 2 :]:  # one method has no mean ranks
-        yield from _drawn(draw, caption)
+    for is_telling, draw, caption in plots:
+        yield from drawn(draw, caption) if is_telling else ()
 
 
 def _colours(data: Data) -> dict[str, str]:

@@ -1,67 +1,186 @@
-"""Tables of single runs: a journalled run's best design, and the runs that have not finished."""
+"""Tables of single runs: a design with its problem, the runs behind it, and those under way."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
+from feasilab.service.analysis.advice import what_was_learnt
 from feasilab.service.analysis.data import Data, Row
-from feasilab.service.analysis.journals import BINDING, Journal, constraint_rows
+from feasilab.service.analysis.designs import Design, objective_of
+from feasilab.service.analysis.journals import Journal, Ranked, constraint_rows
 from feasilab.service.sheets import sheet
+from feasilab.service.sheets.points import constraint_table, how_it_is_known
+from feasilab.service.tables.amounts import figure, with_unit
+from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.table import Table
-from feasilab.service.words import verdict
+from feasilab.service.words import counted, duration, listing, verdict, with_error
+
+DIGITS = 6
 
 
-def design(journal: Journal) -> list[Table]:
-    point = journal.run.point
-    kinds = {
-        "variable": point["variables"],
-        "output": point.get("outputs", {}),
-        "term": point["terms"],
-    }
-    values = [["objective", "", sheet.number(point["f"], 7)]] + [
-        [name, kind, value if isinstance(value, str) else sheet.number(value, 7)]
-        for kind, own in kinds.items()
-        for name, value in own.items()
+def problem(design: Design) -> Table | None:
+    """As it was written. The variables' bounds stand beside their values."""
+    if not (outline := design.outline):
+        return None
+    sense, formula = "maximise" if design.group.maximize else "minimise", objective_of(outline)
+    rows = [[sense, "", "the objective of its Python code" if formula is None else str(formula)]]
+    for rule in outline.get("subject_to", ()):
+        more = [f"{key} {rule[key]}" for key in ("weight", "tolerance") if key in rule]
+        text = rule["rule"] + f" ({'soft: ' * ('weight' in rule)}{', '.join(more)})" * bool(more)
+        rows.append(["subject to", rule.get("name", ""), text])
+    rows += [["where", name, f"= {text}"] for name, text in outline.get("let", {}).items()]
+    if reliability := outline.get("reliability"):
+        rows.append(["reliability", "", f"{reliability} for each inequality, under the scatter"])
+    for row, before in reversed(list(zip(rows[1:], rows, strict=False))):
+        row[0] = "" if row[0] == before[0] else row[0]
+    return Table(["", "name", "formula"], rows, "As it was written", [*_model(design, outline)])
+
+
+def _model(design: Design, outline: Mapping[str, Any]) -> Iterator[str]:
+    if outputs := listing(outline.get("outputs", ()), most=30):
+        parts = outline.get("digests", {})
+        files = listing(part for part in parts if part.endswith('"'))
+        source = "a program" if "the command" in parts else "a Python function"
+        source = f"from {source}" + f", with {files}" * bool(files) if parts else "measured by hand"
+        yield f"The model's outputs are {outputs}, {source}."
+    if file := design.captions["file"]:
+        yield f"The whole problem is in {file}."
+
+
+def origin(design: Design, title: str) -> str:
+    run, point = design.run, design.point or {}
+    found = "the best point" if design.standing["violation"] == 0 else "the nearest point"
+    count = counted(design.standing["evaluations"], "trial" if "campaign" in run else "evaluation")
+    took = f", which took {duration(run['seconds'])}" if (run["seconds"] or 0) >= 1 else ""
+    words = [f"This is {found} of {title}, after {count}{took}."]
+    words += [what_was_learnt(run)] if design.spec.past else []
+    return " ".join([*words, *how_it_is_known(point)])
+
+
+def values(design: Design) -> Iterator[Table]:
+    """The variables beside their bounds, the constraints beside their limits, and the rest."""
+    point = design.point or {}
+    entries = {each["name"]: each for each in (design.outline or {}).get("variables", ())}
+    lines = [
+        {"variable": name, "value": _value(value), "unit": design.unit(name)}
+        | _range(entries.get(name, {}), value)
+        for name, value in point["variables"].items()
     ]
-    note = f"Rounded. `feasilab show {journal.run.run_id}` has every digit."
-    note = "It was learnt: this run found nothing better. " * journal.is_from_past + note
-    tables = [Table(["name", "kind", "value"], values, f"The best design: {journal.title}", [note])]
-    if rows := constraint_rows(journal):
-        lines = [
-            [
-                row["name"],
-                sheet.number(row["slack"]),
-                verdict(row),
-                _binding(row),
-                sheet.percent(row["broken"]),
-            ]
-            for row in sorted(rows, key=_urgency)
+    note = "Values are rounded here, which may break a limit that binds. "
+    note += f"`feasilab show {design.run['run_id']}` has every digit."
+    yield Table.filled(lines, "Variables", [note])
+    if point["constraints"]:
+        yield constraint_table(point, DIGITS)
+    f = (
+        point["f"] and Figure(with_error(point["f"], point["f_error"]))
+        if "f_error" in point
+        else None
+    )
+    lines = [{"name": "objective", "kind": "", "value": f or _value(point["f"])}]
+    if point["objective"] != point["f"]:
+        kind = "without the cost of soft constraints"
+        lines.append({"name": "objective", "kind": kind, "value": _value(point["objective"])})
+    lines = [line | {"unit": point.get("f_unit")} for line in lines]
+    for kind in ("output", "term"):
+        own = point.get(f"{kind}s", {}).items()
+        lines += [
+            {"name": name, "kind": kind, "value": _value(value), "unit": design.unit(name)}
+            for name, value in own
         ]
-        notes = [
-            f"A constraint binds if its slack is under {BINDING:.0%} of its median size at the "
-            "first ten points, learnt ones first. Broken: the share of the evaluations at "
-            "which it has a value."
-        ]
-        if journal.failed.any():
-            notes.append(
-                f"{sheet.percent(journal.failed.mean())} of the evaluations failed, and a "
-                "constraint that reads an output has no value there."
-            )
-        tables.append(
-            Table(
-                ["constraint", "slack", "holds", "binds", "broken"], lines, "Its constraints", notes
-            )
+    yield Table.filled(lines, "Results")
+
+
+def _value(value: float | str | None) -> Figure | None:
+    if value is None:
+        return None
+    return Figure(value if isinstance(value, str) else figure(value, DIGITS))
+
+
+def _range(entry: Mapping[str, Any], value: float | str) -> Row:
+    lower, upper = entry.get("range", (None, None))
+    takes = ["whole numbers"] * bool(entry.get("integer")) + ["log scale"] * bool(entry.get("log"))
+    takes += [f"steps of {figure(entry['step'], DIGITS)}"] if entry.get("step") else []
+    if options := entry.get("choices"):
+        takes.append(listing((str(_value(each)) for each in options), "or", most=20))
+    takes += [f"scatter {entry['scatter']}"] if entry.get("scatter") else []
+    on = None
+    if not isinstance(value, str) and lower is not None and lower < upper:
+        gaps = {"lower": (value - lower, lower), "upper": (upper - value, upper)}
+        near = (
+            side
+            for side, (gap, end) in gaps.items()
+            if gap <= 1e-6 * min(abs(end) or upper - lower, upper - lower)
         )
-    return tables
+        on = next(near, None)
+    return {
+        "lower": _value(lower),
+        "upper": _value(upper),
+        "at bound": on,
+        "takes": ", ".join(takes),
+    }
+
+
+def breaches(journal: Journal, binds: Mapping[str, bool]) -> Table | None:
+    """`binds` is what an explanation found. Of the other constraints, the journal tells."""
+    rows = [
+        row | {"binds": binds.get(row["name"], row["binds"])} for row in constraint_rows(journal)
+    ]
+    if not rows:
+        return None
+    units = {row["name"]: row.get("unit") for row in (journal.design.point or {})["constraints"]}
+    lines = [
+        [
+            row["name"],
+            None
+            if row["slack"] is None
+            else Figure(with_unit(figure(row["slack"]), units[row["name"]])),
+            verdict(row),
+            _binding(row),
+            sheet.percent(row["broken"]),
+        ]
+        for row in sorted(rows, key=_urgency)
+    ]
+    notes = [
+        "Broken: the share of the evaluations that broke it, of those at which it has a value."
+    ]
+    if journal.failed.any():
+        notes.append(
+            f"{sheet.percent(journal.failed.mean())} of the evaluations failed, and a "
+            "constraint that reads an output has no value there."
+        )
+    columns = ["constraint", "slack", "holds", "binds", "broken"]
+    return Table(columns, lines, "How hard each constraint was to meet", notes)
+
+
+def runs(ranked: Sequence[Ranked], most: int, design: Design) -> Table:
+    rows = [
+        [
+            *(each.run_id, each.group.method, each.seed, each.status),
+            *(Figure(f"{each.evaluations:,}"), feasibility(each.violation)),
+            None if each.f is None or each.f != each.f else Figure(figure(each.f, 7)),
+        ]
+        for each in ranked[:most]
+    ]
+    columns = ["run", "method", "seed", "status", "evaluations", "feasible", design.objective_title]
+    title = f"The best {most} of {len(ranked):,} runs" if ranked[most:] else "The runs"
+    note = "No run proves that its point is the best there is. Runs that agree make it likelier."
+    return Table(columns, rows, title, [note])
 
 
 def _binding(row: Row) -> str:
     if row.get("screened"):
         return "unknown"
-    return "broken" if verdict(row) in ("no", "not finite") else "yes" if row["binds"] else "no"
+    return (
+        "broken"
+        if verdict(row) in ("no", "not finite", "not reliably")
+        else "yes"
+        if row["binds"]
+        else "no"
+    )
 
 
 def _urgency(row: Row) -> tuple[int, float]:
-    return ("broken", "yes", "no").index(_binding(row)), -(row["broken"] or 0)
+    return ("broken", "yes", "no", "unknown").index(_binding(row)), -(row["broken"] or 0)
 
 
 def unfinished(data: Data) -> Table:

@@ -188,6 +188,9 @@ def _note_request(
             name: func.coalesce(run_groups.c[name], bindparam(f"new_{name}", type_=Text))
             for name in _described(groups[0])
         }
+        # Captions may be edited at no cost, so the newest count.
+        new_captions = bindparam("new_captions", type_=Text)
+        filled["captions"] = func.coalesce(new_captions, run_groups.c.captions)
         update = run_groups.update().where(run_groups.c.id == bindparam("group"))
         last = run_groups.c.last_queued_at
         latest = case((last > moment, last), else_=moment)
@@ -246,6 +249,7 @@ def _described(group: Group) -> dict[str, str | None]:
         "outline": None if group.outline is None else to_json(group.outline),
         "model": group.model.dumps() if group.model else None,
         "model_digest": group.model.digest if group.model else None,
+        "captions": None if group.captions is None else to_json(group.captions),
     }
 
 

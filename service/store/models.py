@@ -87,6 +87,8 @@ run_groups = Table(
     Column("model_digest", Text),
     # The row of `past_sets` from which it learns, if any.
     Column("past_digest", Text),
+    # JSON: its problem's units, description and file. They change no result, so the newest count.
+    Column("captions", Text),
     UniqueConstraint("study_id", "spec_key", name="run_groups_spec"),
     UniqueConstraint("study_id", "problem", "method", "budget", name="run_groups_label"),
     sqlite_autoincrement=True,
@@ -286,6 +288,30 @@ evaluations = Table(
     Column("format", Integer, nullable=False, server_default="1"),
     # The run's own time that went on this point: less than `seconds` if others ran beside it.
     Column("waited", Double),
+)
+
+# The calls that `explain` paid for, laid out as in `evaluations`. They are no part of the run.
+explanation_calls = Table(
+    "explanation_calls",
+    metadata,
+    _owner("run_id", "runs", primary_key=True, autoincrement=False),
+    Column("number", BigInteger, primary_key=True, autoincrement=False),
+    Column("x", Text),
+    *(Column(name, Double) for name in ("f", "violation")),
+    *(Column(name, Text) for name in ("g", "h", "outputs")),
+    Column("seconds", Double, nullable=False),
+    Column("failure", Text),
+    Column("floats", LargeBinary, nullable=False),
+    Column("format", Integer, nullable=False),
+    Column("waited", Double),
+)
+
+explanations = Table(
+    "explanations",
+    metadata,
+    _owner("run_id", "runs", primary_key=True, autoincrement=False),
+    # JSON, as `explaining/stored.py` lays it out.
+    Column("findings", Text, nullable=False),
 )
 
 # The progress and the best point of each run that has begun and has no result.

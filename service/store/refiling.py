@@ -1,5 +1,6 @@
 """Moves runs that were queued under an older revision to the group of the present one."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -45,6 +46,7 @@ def refile(connection: Connection, run_id: int, present: Group) -> None:
 
 def _move(connection: Connection, old: Row[Any], chosen: ColumnElement[bool], to: Group) -> None:
     """A run that the other group holds already, from a new `enqueue`, is dropped."""
+    to = replace(to, captions=json.loads(old.captions or "null"))
     (new,) = groups.add(connection, old.name, [to], asked_at=old.last_queued_at)
     past_sets.hand_on(connection, old.id, new.group_id or 0)
     # A new `enqueue` puts a run in the group that screens, and there it stands for this one too.

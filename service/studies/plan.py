@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.plugins import own_code
 from feasilab.service.studies import lists
+from feasilab.service.studies.captions import captions_of
 from feasilab.service.studies.endings import is_asynchronous, stop_rules, unknown_setting
 from feasilab.service.studies.request import DEFAULT_SEEDS, StudyRequest, at_place
 from feasilab.service.studies.specs import Group, Spec, raised
@@ -127,7 +128,7 @@ def group(
     if earlier:
         with at_place(f"the best point of run {earlier.run_id} cannot start {problem.name}"):
             spec = replace(spec, start=read_point(earlier.point, problem.box).tolist())
-    described = outline_of(problem), model_of(problem)
+    described = outline_of(problem), model_of(problem), captions_of(problem)
     return Group(spec, label, seeds, problem.maximize, problem.best_known, *described)
 
 

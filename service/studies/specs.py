@@ -175,6 +175,8 @@ class Group:
     """What later tells how this version of a program or of Python code differs from another."""
     model: "Identity | None" = None
     """None for formulas and built-in problems, whose spec gives it."""
+    captions: dict[str, Any] | None = None
+    """Its problem's units, description and file, which change no result."""
     frozen: bytes | None = field(default=None, repr=False)
     """The past evaluations that `spec.past` names, unless the study is known to hold them."""
     past_request: str | None = None

@@ -161,9 +161,11 @@ def _problem(document: Document, name: str, table: dict[str, Any]) -> "Problem":
     with at("problem", name):
         check_name_is_free(name)
         _check_nothing_strayed(table)
-        return (
+        problem = (
             command_problem(document, name) if needs_trust(table) else from_definition(name, table)
         )
+    problem._file = Path(document.file).name
+    return problem
 
 
 def _check_nothing_strayed(table: dict[str, Any]) -> None:

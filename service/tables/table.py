@@ -39,6 +39,15 @@ class Table:
         plain = [[cells.plain(value) for value in row] for row in values]
         return cls([str(name) for name in names], plain, title)
 
+    @classmethod
+    def filled(
+        cls, rows: Sequence[Mapping[str, Any]], title: str, notes: Sequence[str] = ()
+    ) -> "Table":
+        """Without the columns that are empty in every row."""
+        names = dict.fromkeys(name for row in rows for name in row)
+        kept = [name for name in names if any(row.get(name) not in (None, "") for row in rows)]
+        return cls(kept, [[row.get(name) for name in kept] for row in rows], title, notes)
+
     def written(self) -> list[list[str | Figure]]:
         """The rows for people: each number a Figure, and all else text."""
         written = [_written(column) for column in zip(*self.rows, strict=True)]

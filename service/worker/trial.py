@@ -15,6 +15,7 @@ from feasilab.problems.commands.folders import transcript
 from feasilab.problems.errors import InputError, unknown
 from feasilab.problems.free_formulas import FreeFormulas
 from feasilab.problems.variables.starts import read_point
+from feasilab.service.analysis.designs import with_limits
 from feasilab.service.studies.study_file import read_study_file
 from feasilab.service.worker.result_rows import described, finite
 
@@ -34,7 +35,7 @@ def trial(
         (x,) = rounding(x[None])
     judge, formulas = Judge(problem, tolerance), problem._free_formulas
     if formulas and not formulas.passes(x[None])[0]:
-        return _screened(problem, formulas, x)
+        return _labelled(problem, _screened(problem, formulas, x))
     folder = home / "evaluate"
     problem.evaluator.work_in(folder)
     began = time.perf_counter()
@@ -46,7 +47,7 @@ def trial(
         found["outputs"] = dict(
             zip(problem.evaluator.outputs, map(finite, point.outputs), strict=True)
         )
-    return found | {
+    return _labelled(problem, found) | {
         "problem": problem.name,
         "feasible": violation == 0,
         "violation": finite(violation),
@@ -56,6 +57,10 @@ def trial(
         "transcript": transcript(Path(point.folder)) if point.folder and point.failure else None,
         "screened_by": [],
     }
+
+
+def _labelled(problem: Problem, point: dict[str, Any]) -> dict[str, Any]:
+    return with_limits(point, problem.definition or problem._outline, problem.units)
 
 
 def _screened(problem: Problem, formulas: FreeFormulas, x: Vector) -> dict[str, Any]:

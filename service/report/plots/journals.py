@@ -1,8 +1,8 @@
-"""Plots of single runs: each evaluation of a journal, and the runs that have not finished."""
+"""Plots of single runs: each evaluation of a journal, the best so far, and unfinished runs."""
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from feasilab.service.analysis.data import Array, Data
-from feasilab.service.analysis.journals import Journal, best_journals
+from feasilab.service.analysis.designs import Design
+from feasilab.service.analysis.journals import Journal, Ranked, best_journals
 from feasilab.service.report.plots import style
 from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
+from feasilab.service.tables.amounts import titled
 
 MOST_VARIABLES = 24
 _DOT: dict[str, Any] = {"marker": "o", "markersize": 2.5, "linestyle": "", "markeredgewidth": 0.5}
@@ -39,15 +41,56 @@ def evaluations(journals: Sequence[Journal]) -> Figure:
     figure, axes = style.panels("Each evaluation of the best run", len(journals), (6.0, 2.6), 1)
     for panel, journal in zip(axes, journals, strict=True):
         thinned = f"one evaluation in {journal.every}" if journal.every > 1 else ""
-        panel.set_title("\n".join(filter(None, (style.literal(journal.title, 80), thinned))))
+        panel.set_title("\n".join(filter(None, (style.literal(journal.ranked.title, 80), thinned))))
         _scatter(panel, journal, journal.numbers)
-        cost = np.where(journal.feasible, journal.sign * journal.f, np.inf)
+        cost = np.where(journal.feasible, journal.ranked.sign * journal.f, np.inf)
         best = np.minimum(np.minimum.accumulate(cost), journal.first_cost)
         shown = np.isfinite(best)
-        panel.step(journal.numbers[shown], journal.sign * best[shown], where="post", **_BEST_SO_FAR)
-    style.label_axes(axes, "evaluation", "objective")
-    style.legend(figure, {**_KEY, "best feasible so far": _BEST_SO_FAR})
+        panel.step(
+            journal.numbers[shown], journal.ranked.sign * best[shown], where="post", **_BEST_SO_FAR
+        )
+    style.label_axes(axes, "evaluation", "")
+    for panel, journal in zip(axes, journals, strict=True):
+        panel.set_ylabel(style.literal(journal.design.objective_title))
+    doubts = (_doubt(journal.design.outline, journal.design.point) for journal in journals)
+    line = next(filter(None, doubts), "best feasible so far")
+    style.legend(figure, {**_KEY, line: _BEST_SO_FAR})
     return figure
+
+
+def progress(design: Design, curves: Mapping[Ranked, Sequence[Sequence[Any]]]) -> Figure:
+    """The best run comes first. If none was feasible, the violation stands for the objective."""
+    rows = [np.array([row[:3] for row in curve], float) for curve in curves.values() if curve]
+    if not rows:
+        raise NothingToDraw("no run has a curve.")
+    is_feasible = any((own[:, 2] == 0).any() for own in rows)
+    figure, (axes,) = style.panels("The best point so far", size=(6.0, 2.6))
+    other: dict[str, Any] = {"color": "#999999", "linewidth": 0.8}
+    for place, own in reversed(list(enumerate(rows))):
+        steps, values = (own[own[:, 2] == 0, :2] if is_feasible else own[:, ::2]).T
+        look = other if place else _BEST_SO_FAR | {"linewidth": 1.6}
+        axes.step(steps.clip(1), values, where="post", marker="." * (len(steps) == 1), **look)
+    axes.set_xscale("log")
+    log_ticks(axes.xaxis)
+    _scale(axes, np.concatenate([line.get_ydata() for line in axes.lines]))
+    style.label_axes([axes], "evaluations", design.objective_title if is_feasible else "violation")
+    best = ", ".join(
+        filter(None, [f"run {design.run['run_id']}", _doubt(design.outline, design.point)])
+    )
+    style.legend(figure, {best: _BEST_SO_FAR} | ({"other runs": other} if rows[1:] else {}))
+    return figure
+
+
+def _doubt(outline: Mapping[str, Any] | None, point: Mapping[str, Any] | None) -> str | None:
+    """Why the best so far promises more than the result, if it does."""
+    outline, point = outline or {}, point or {}
+    if (
+        "draws" in point
+        or outline.get("noisy")
+        or ("doubt" in point and not outline.get("reliability"))
+    ):
+        return "best of lucky draws so far"
+    return "best so far, not sampled for scatter" if outline.get("reliability") else None
 
 
 def variables(journal: Journal) -> Figure:
@@ -58,7 +101,7 @@ def variables(journal: Journal) -> Figure:
     )
     some = f" (the first {len(names)})" * (len(names) < len(journal.variables))
     figure, axes = style.panels(
-        f"Each variable{some} against the objective: {journal.title}", len(names), (2.3, 2.0)
+        f"Each variable{some} against the objective: {journal.ranked.title}", len(names), (2.3, 2.0)
     )
     for panel, name in zip(axes, names, strict=True):
         x, at = journal.variables[name], best["variables"][name]
@@ -77,9 +120,9 @@ def variables(journal: Journal) -> Figure:
             panel.plot(at, best["f"], **_BEST)
         if name in spec.log:
             log_ticks(panel.xaxis, 4)
-    style.label_axes(axes, "", "objective")
+    style.label_axes(axes, "", journal.design.objective_title)
     for panel, name in zip(axes, names, strict=True):
-        panel.set_xlabel(style.literal(name))
+        panel.set_xlabel(style.literal(titled(name, journal.design.unit(name))))
     style.legend(figure, {**_KEY, "best": _BEST})
     return figure
 
@@ -106,7 +149,8 @@ def draw_unfinished(axes: Axes, data: Data, rows: Sequence[Any], violation: bool
         }
         steps, values = (curve[:, ::2] if violation else curve[curve[:, 2] == 0, :2]).T
         axes.step(steps, values, where="post", markevery=[-1] if len(steps) else None, **look)
-        key[f"{group.method}, unfinished"] = look
+        doubt = _doubt(group.problem_version.outline, json.loads(row.point or "null"))
+        key[f"{group.method}, unfinished{f': {doubt}' * bool(doubt)}"] = look
     measure = "violation" if violation else "best feasible objective"
     style.name_panel(
         axes, f"{data.groups[rows[0].group_id].problem}: unfinished runs", "each so far"
@@ -122,7 +166,10 @@ def _scatter(axes: Axes, journal: Journal, x: Array) -> None:
         axes.plot(x[rows], journal.f[rows], rasterized=len(x) > 500, **_KEY[name])
     at_top = np.full(journal.failed.sum(), 0.97)
     axes.plot(x[journal.failed], at_top, transform=axes.get_xaxis_transform(), **_KEY["failed"])
-    f = journal.f[sound]
-    if len(f) and f.min() > 0 and f.max() > 100 * f.min():
+    _scale(axes, journal.f[sound])
+
+
+def _scale(axes: Axes, f: Array) -> None:
+    if len(f := f[np.isfinite(f)]) and f.min() > 0 and f.max() > 100 * f.min():
         axes.set_yscale("log")
         log_ticks(axes.yaxis)

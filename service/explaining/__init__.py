@@ -1,0 +1,1 @@
+"""`explain`: from a stored run to its explanation, and from that to sentences and tables."""

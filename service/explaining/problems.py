@@ -1,0 +1,74 @@
+"""A stored run's problem: with its code if that was named here, and else with all but the code."""
+
+from typing import Any, NamedTuple
+
+from feasilab.problems import Problem, from_definition, get_problem
+from feasilab.problems.catalogue import problem_names
+from feasilab.problems.errors import InputError
+from feasilab.problems.formulas.definition import KEYS, shape_of
+from feasilab.service.analysis.designs import Design
+from feasilab.service.plugins import loading, own_code
+
+
+class Rebuilt(NamedTuple):
+    problem: Problem
+    lack: str | None = None
+    """Why it cannot be evaluated here, as a sentence that says what to do."""
+
+
+def rebuilt(design: Design) -> Rebuilt:
+    """Nothing that the database holds is run. Code comes from a plugin, or from this process."""
+    spec, outline = design.spec, design.outline
+    if spec.definition is not None:
+        return Rebuilt(from_definition(spec.problem, spec.definition))
+    if spec.is_built_in:
+        return Rebuilt(_built_in(design))
+    need = (key := f"problem:{spec.problem}"), spec.needs[key]
+    if spec.is_campaign:
+        lack = "Its results are measured by hand: `feasilab ask` proposes more trials."
+    elif need in loading.available().items():
+        return Rebuilt(get_problem(spec.problem))
+    elif need in own_code.parcels():
+        return Rebuilt(own_code.unpacked(need))
+    elif key in loading.available():
+        lack = (
+            f"{loading.origin_of(key)} has another version of its problem. Give --plugin a copy "
+            f"that is as it was at {design.run['queued_at']}, with the files that it uses."
+        )
+    else:
+        lack = (
+            " ".join(filter(None, ["Name its file with --plugin", design.captions["file"]])) + "."
+        )
+    if outline is None:
+        raise InputError(f"an older release kept neither its bounds nor its formulas. {lack}")
+    if outline.get("is_python"):
+        return Rebuilt(_without_functions(spec.problem, outline), lack)
+    table = {key: outline[key] for key in (*KEYS, "outputs") if key in outline}
+    return Rebuilt(from_definition(spec.problem, table), lack)
+
+
+def _built_in(design: Design) -> Problem:
+    spec = design.spec
+    if spec.problem not in problem_names():
+        raise InputError(f'its problem "{spec.problem}" is not known here.')
+    problem = get_problem(spec.problem)
+    if problem.fingerprint != spec.fingerprint:
+        raise InputError(f'"{spec.problem}" is not the problem that it was made on.')
+    problem.check_ready()
+    return problem
+
+
+def _without_functions(name: str, outline: dict[str, Any]) -> Problem:
+    def absent(_: Any) -> float:
+        raise InputError(f'the code of "{name}" is not here.')
+
+    variables = outline["variables"]
+    return Problem(
+        name,
+        **shape_of(variables),
+        objective=absent,
+        maximize=outline["maximize"],
+        noisy=outline.get("noisy"),
+        scatter={each["name"]: each["scatter"] for each in variables if "scatter" in each},
+        reliability=outline.get("reliability"),
+    )

@@ -1,0 +1,46 @@
+"""The part of `Lab` that explains a run's result."""
+
+from typing import TYPE_CHECKING
+
+from feasilab.service.analysis.options import choose
+from feasilab.service.explaining.options import MOST_CALLS, GivenScatter, Part
+from feasilab.service.lab.core import LabCore
+from feasilab.service.lab.runs import run_id_of
+from feasilab.service.studies import lists
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from feasilab.service.explaining.session import Explained
+
+
+class Explanations(LabCore):
+    def explain(
+        self,
+        run: int | str,
+        *,
+        calls: int = 0,
+        scatter: GivenScatter = None,
+        table: str = "limits",
+    ) -> "DataFrame":
+        """A row for each constraint and each bound that matters, the dearest first.
+
+        `attrs["sentences"]` says the same in words. A costly model is called only if `calls` allows
+        it, so many times on this run in all. `scatter` is such as "1%" or {"width": 0.05}. The
+        other tables are "effects" and "steps".
+        """
+        from feasilab.service.explaining.sentences import sentences
+        from feasilab.service.explaining.sheets import sheet
+
+        part = choose(Part, "table", table)
+        explained = self._explained(run, calls, scatter)
+        frame = sheet(explained, part).frame()
+        frame.attrs["sentences"] = sentences(explained)
+        return frame
+
+    def _explained(self, run: int | str, calls: int | str, scatter: GivenScatter) -> "Explained":
+        from feasilab.service.explaining.session import explain
+
+        run_id, allowed = run_id_of(run), lists.whole("--calls", calls, 0, MOST_CALLS)
+        self.load()
+        return explain(self.database, run_id, allowed, scatter)
