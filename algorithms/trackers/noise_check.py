@@ -18,7 +18,7 @@ from feasilab.problems.past.headings import numbered
 
 NOISE = 1e-4
 """A difference of more than this share of an output's spread is noise, and not rounding."""
-FIRST = 10
+FIRST = 5
 """An output's spread is that of so many first points. Later ones crowd about the optimum."""
 WATCHED, MOST_NUMBERS = 1000, 100_000
 """Of a model that is not costly, only so many first evaluations are looked at."""
@@ -102,7 +102,7 @@ def noise_in(problem: Problem, known: PastEvaluations) -> str | None:
     first = [first_rows.setdefault(key, row) for row, key in enumerate(keys)]
     sample = values[[*first_rows.values()][:FIRST]]
     # One wild value must not hide the noise, nor rounding pass for it where all values agree.
-    spreads = np.median(np.abs(sample - np.median(sample, axis=0)), axis=0)
+    spreads = np.quantile(np.abs(sample - np.median(sample, axis=0)), 0.75, axis=0)
     sizes = np.maximum(NOISE * spreads, 1e-12 * np.abs(sample).max(axis=0)) + 1e-300
     with np.errstate(over="ignore"):
         shares = np.abs(values - values[first]) / sizes

@@ -91,6 +91,14 @@ def test_results_from_before_revisions_are_of_the_first(old):
 
 
 @pytest.mark.parametrize("release", ["0.2.0"])
+def test_runs_of_own_code_that_had_begun_repeat_no_point_to_look_for_noise(old):
+    lab, _ = old
+    older = lab.sql("SELECT id FROM runs WHERE NOT looks_for_noise ORDER BY id")
+    assert older["id"].tolist() == [9, 10, 11, 12, 13, 14]
+    assert lab.sql("SELECT f_error FROM run_results")["f_error"].isna().all()
+
+
+@pytest.mark.parametrize("release", ["0.2.0"])
 def test_half_journalled_runs_go_on_and_pay_only_for_the_rest(old, tmp_path, monkeypatch):
     lab, views = old
     monkeypatch.setenv("CALLS", str(calls := tmp_path / "calls"))

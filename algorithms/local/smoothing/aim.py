@@ -8,8 +8,8 @@ import numpy as np
 from feasilab.problems.arrays import Matrix, Vector
 
 CONFIDENCE = 0.95
-CAUTION = 2.3
-"""In standard errors. One limit in a hundred is then missed. Our own choice."""
+CAUTION = 1.8
+"""In standard errors: how far a search aims beyond what the verdict needs. Our own choice."""
 
 
 def student(freedom: float, level: float = CONFIDENCE) -> float:

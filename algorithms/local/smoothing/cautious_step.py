@@ -16,7 +16,7 @@ from feasilab.problems.arrays import Mask, Matrix, Vector
 
 LONGEST = 0.3
 """As a share of each range."""
-DOUBT_OF_GAIN = 0.35
+DOUBT_OF_GAIN = 0.15
 """The standard errors by which the gain in the objective is doubted."""
 STIFFNESS = 200.0
 """The price of the worst excess, where no move meets every aim."""

@@ -40,6 +40,10 @@ def pairs(n: int) -> tuple[Indices, Indices]:
     return first, second
 
 
+def term_count(n: int) -> int:
+    return 1 + n + len(pairs(n)[0])
+
+
 def terms(z: Matrix) -> Matrix:
     first, second = pairs(z.shape[1])
     return np.column_stack((np.ones(len(z)), z, z[:, first] * z[:, second]))
@@ -103,7 +107,7 @@ def _remainders(z: Matrix, radii: Matrix) -> Matrix:
 
 def _neighbours(z: Matrix, shape: Shape | None) -> Indices:
     """The nearest points and, if there are too many, ever fewer of those further out."""
-    size = 1 + z.shape[1] + len(pairs(z.shape[1])[0])
+    size = term_count(z.shape[1])
     distances = np.linalg.norm(z / shape.radii if shape else z, axis=1)
     order = np.argsort(distances, kind="stable")
     count = min(max(int((distances < FAR).sum()) if shape else len(z), 3 * size // 2 + 5), len(z))

@@ -8,6 +8,7 @@ from feasilab.algorithms.local.models.coordinates import Coordinates
 from feasilab.algorithms.local.screening import admitted
 from feasilab.algorithms.local.smoothing.aim import CAUTION
 from feasilab.algorithms.local.smoothing.cautious_step import LONGEST, CautiousStep, Move
+from feasilab.algorithms.local.smoothing.regression import term_count
 from feasilab.algorithms.local.smoothing.sites import Sites
 from feasilab.algorithms.local.smoothing.surface import Surface, ranked_by_draws
 from feasilab.problems.arrays import Matrix, Vector
@@ -24,12 +25,15 @@ MOST_NUMBERS = 20_000_000
 """In the covariances of all the models."""
 
 
+def is_too_large(space: Space, constraints: int) -> bool:
+    n = Coordinates(space).count
+    return n > MOST_COORDINATES or (1 + constraints) * term_count(n) ** 2 > MOST_NUMBERS
+
+
 def can_smooth(sites: Sites, space: Space) -> bool:
     """Whether there are enough sites for a model, and few enough variables and constraints."""
-    n = Coordinates(space).count
-    size = max(2 * n + 1, min((n + 1) * (n + 2) // 2, 120))
-    is_small = 0 < n <= MOST_COORDINATES and sites.means.shape[1] * size**2 <= MOST_NUMBERS
-    return bool(is_small and np.count_nonzero(sites.counts) > n + 2)
+    is_enough = 0 < Coordinates(space).count < np.count_nonzero(sites.counts) - 2
+    return bool(is_enough) and not is_too_large(space, sites.means.shape[1] - 1)
 
 
 class Smoother:

@@ -6,7 +6,7 @@ from feasilab.algorithms.evaluation.formulas import formulas_of
 from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.local.smoothing.aim import CAUTION
 from feasilab.algorithms.local.smoothing.sites import Sites
-from feasilab.algorithms.local.smoothing.smoother import Smoother, can_smooth
+from feasilab.algorithms.local.smoothing.smoother import Smoother, can_smooth, is_too_large
 from feasilab.algorithms.local.smoothing.surface import ranked_by_draws
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.tally import Tally
@@ -23,7 +23,7 @@ AIMS = (CAUTION, 1.5 * CAUTION, 2.5 * CAUTION, 0.6 * CAUTION)
 """The models offer a candidate for each of these cautions."""
 FIELDS = (16, 8, 4, 2)
 """The candidates in each round of the choice (successive halving; Karnin et al. 2013)."""
-CAUTIONS = (2.0, 4.0, 1.0, 8.0)
+CAUTIONS = (1.5, 3.0, 0.5, 8.0)
 """The candidates are the best sites under each of these in turn. The first picks the winner."""
 
 
@@ -37,13 +37,15 @@ class Ending:
         self._smoother = Smoother(self._space, fresh, self._rng)
 
     def smooth(self, calls: int) -> None:
-        """Follow the smoothing models for so many evaluations."""
+        """Follow the smoothing models for so many evaluations, unless they would be too large."""
         tally, n = self._tally, self._space.dimension
         end = tally.tracker.evaluations + calls
         size = max(calls // ROUNDS, n // 2 + 2, self._plan.method.settings.get("batch", 1))
         repeats = -(-calls // max(MOST_SITES, 60 * n))
         while (left := end - tally.tracker.evaluations) > 0 and not tally.is_called_off:
             if (sites := self._smoothable()) is None:
+                if is_too_large(self._space, sum(self._plan.problem.constraint_counts or ())):
+                    return
                 x = self._rng.uniform(self._space.lower, self._space.upper, (min(size, left), n))
             else:
                 self._smoother.advance(sites, self._formulas)

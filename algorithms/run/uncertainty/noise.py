@@ -1,24 +1,21 @@
 """Looks for noise, and plans and ends a run that has some."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from feasilab.algorithms.local.smoothing.smoother import is_too_large
 from feasilab.algorithms.run.gate import Gate
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.stop_rules import StoppedBy
 from feasilab.algorithms.run.tally import Tally
 from feasilab.algorithms.run.uncertainty.draws import Draws
-from feasilab.algorithms.run.uncertainty.ending import Ending
+from feasilab.algorithms.run.uncertainty.ending import FIELDS, Ending
 from feasilab.algorithms.run.uncertainty.scatter import UnderScatter
 from feasilab.algorithms.run.uncertainty.shares import Shares
-from feasilab.algorithms.trackers.noise_check import NoiseCheck, may_hide_noise
+from feasilab.algorithms.trackers.noise_check import FIRST, NoiseCheck, may_hide_noise
 from feasilab.algorithms.trackers.verdict import Verdict
 from feasilab.problems.arrays import Vector
 from feasilab.problems.past.evaluations import PastEvaluations
 
-FEWEST = 5
-"""`auto` repeats a point once so many have worked, and so show each output's spread."""
 SURVEYS, SURVEYING = 3, 0.15
 """With scatter too: how often the limits are sampled, and each time's share of the smoothing."""
 
@@ -27,6 +24,9 @@ class UnderNoise:
     def __init__(self, plan: RunPlan, tally: Tally, scatter: UnderScatter | None) -> None:
         self._plan, self._tally, self._scatter = plan, tally, scatter
         self._is_auto = plan.method.engine._smooths_noise
+        is_large = is_too_large(tally.coordinates.space, sum(plan.problem.constraint_counts or ()))
+        self._smooths = (self._is_auto and not is_large) or scatter is not None
+        self._survey_calls = 0
         self._draws: Draws | None = None
         self._check: NoiseCheck | None = None
         self.is_looking = False
@@ -50,7 +50,7 @@ class UnderNoise:
         """If it is time to look for noise. Once that point is counted, call `judge_repeat`."""
         if not (self.is_looking and self._check):
             return None
-        fewest = 1 if is_last_chance else min(FEWEST, max(self._plan.budget // 2, 2))
+        fewest = 1 if is_last_chance else min(FIRST, max(self._plan.budget // 2, 2))
         point = self._check.point_to_repeat(fewest)
         self.is_looking = point is None
         return point
@@ -91,9 +91,9 @@ class UnderNoise:
             smoothing = (
                 min(shares.smoothing * (not plan.is_asynchronous), rest) if stopped_by else rest
             )
-            self._smooth(ending, smoothing, smoothing if scatter else 0)
-        elif not (stopped_by or plan.method.engine.limited_by_generations):
-            choosing += min(rest, choosing)
+            self._smooth(ending, smoothing)
+        if not stopped_by:  # what the search has left goes to the choice, within reason
+            choosing = min(tally.left - fresh - self._survey_calls, 2 * choosing + len(FIELDS))
         if (point := ending.choose(choosing, self._smooths)) is None:
             return None
         if scatter:
@@ -105,10 +105,6 @@ class UnderNoise:
         tally.tracker.conclude(point, means, float(verdict.shortfalls.sum()))
         self._warn_of(verdict, stopped_by)
         return verdict
-
-    @property
-    def _smooths(self) -> bool:
-        return self._is_auto or self._scatter is not None
 
     def _shares(self, budget: int) -> Shares:
         return Shares.of(budget, self._plan.problem.dimension, self._smooths)
@@ -122,13 +118,13 @@ class UnderNoise:
         smoothing = shares.smoothing * (plan.is_asynchronous and not self._scatter)
         tally.plan_to_go_on((shares.search + smoothing) / plan.budget)
 
-    def _smooth(self, ending: Ending, calls: int, for_surveys: int) -> None:
+    def _smooth(self, ending: Ending, calls: int) -> None:
         """With scatter the margins are measured on the way, and the last survey is the winner's."""
-        self._survey_calls = int(SURVEYING * for_surveys)
         if not self._scatter:
             ending.smooth(calls)
             return
         self._scatter.turn_noisy()
+        self._survey_calls = int(SURVEYING * calls)
         part = calls // SURVEYS - self._survey_calls
         for _ in range(SURVEYS - 1):
             ending.smooth(part)
@@ -148,7 +144,7 @@ class UnderNoise:
             "afresh, so nothing is shown of it. Too little of the budget was left, or calls failed."
         )
         count = len(tracker.best_evaluation().g) + len(tracker.best_evaluation().h)
-        return replace(Verdict(shortfalls=np.full(count, np.inf)), f_error=np.inf)
+        return Verdict(shortfalls=np.full(count, np.inf), f_error=np.inf)
 
     def _warn_of(self, verdict: Verdict, stopped_by: StoppedBy | None) -> None:
         plan, tally, name = self._plan, self._tally, self._plan.problem.name

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 FRESH, FEWEST_FRESH = 0.25, 3
 """More fresh draws let the answer lie nearer to its limits."""
 CHOOSING, CHOOSING_AFTER_SMOOTHING = 0.15, 0.08
-SMOOTHING, SMOOTHING_OF_A_LARGE_BUDGET, LARGE = 0.47, 0.3, 2000
+SMOOTHING, SMOOTHING_OF_A_LARGE_BUDGET, LARGE = 0.42, 0.3, 2000
 """A budget is large from so many times n + 1. Then more of it goes to finding the best basin."""
 MOST_REPEATS, MOST_SMOOTHING = 20_000, 400_000
 
