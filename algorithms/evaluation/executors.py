@@ -14,6 +14,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from feasilab.problems.arrays import Vector
@@ -125,6 +126,7 @@ def _end_openmp_threads() -> list[Any]:
 
 def _prepare_fork(evaluator: Evaluator, parent: int, old_openmp: list[Any]) -> None:
     _forked_model[:] = [evaluator]
+    np.random.seed()  # noqa: NPY002  or a noisy model would make the same draws in every process
     for runtime in old_openmp:
         runtime.set_num_threads(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C

@@ -1,6 +1,6 @@
 """What is shown of a run's answer, where one evaluation cannot show it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,3 +66,16 @@ def verdict_on(
         widths=widths[1:],
     )
     return Evaluation(float(means[0]), g, h, means[last:]), verdict
+
+
+def widened(verdict: Verdict, means: Evaluation, factor: float) -> Verdict:
+    """With its errors so many times as large. No equality comes to hold by that."""
+    assert verdict.f_error is not None and verdict.errors is not None and verdict.widths is not None
+    count, widths = len(means.g), factor * verdict.widths
+    return replace(
+        verdict,
+        shortfalls=np.append((means.g + widths[:count]).clip(0), verdict.shortfalls[count:]),
+        f_error=factor * verdict.f_error,
+        errors=factor * verdict.errors,
+        widths=widths,
+    )

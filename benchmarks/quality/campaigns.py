@@ -69,7 +69,9 @@ def by_auto(bench, seed):
 
     base = bench.problem
     bounds = list(zip(base.lower, base.upper, strict=True))
-    problem = Problem(base.name, bounds, evaluate=evaluate, vectorized=True, steps=base.steps)
+    problem = Problem(
+        base.name, bounds, evaluate=evaluate, vectorized=True, steps=base.steps, noisy=False
+    )
     solve(problem, "auto", seed, bench.budget)
 
 

@@ -42,7 +42,7 @@ def logged(base, is_rounded, log):
 
     bounds = list(zip(base.lower, base.upper, strict=True))
     steps = {i: step for i, step in enumerate(base.steps) if step}
-    return Problem(base.name, bounds, evaluate=evaluate, vectorized=True, steps=steps)
+    return Problem(base.name, bounds, evaluate=evaluate, vectorized=True, steps=steps, noisy=False)
 
 
 def outcomes(method, name, is_rounded, seed):

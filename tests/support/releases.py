@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-COMMITS = {"0.1.0": "840fe42", "0.2.0": "a213ecb"}
+COMMITS = {"0.1.0": "840fe42", "0.2.0": "a213ecb", "0.3.0": "a7ea8a5"}
 LATEST = [*COMMITS][-1]
 SOURCES = ("algorithms", "migrations", "problems", "service")
 

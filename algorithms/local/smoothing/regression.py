@@ -131,6 +131,7 @@ def _about(shape: Shape) -> list[Shape]:
         factors += [*STRIDE ** (1.5 * np.eye(len(radii))), *STRIDE ** (-1.5 * np.eye(len(radii)))]
     bends = np.clip([bend / 4, bend * 4], *BENDS)
     moved = [Shape(np.minimum(radii * each, WIDEST), bend) for each in factors]
+    moved = [each for each in moved if (each.radii != radii).any()]
     return [shape, *moved, *(Shape(radii, float(each)) for each in bends)]
 
 

@@ -20,7 +20,7 @@ TRUSTED = 3
 """The search moves to a far point only once that has so many draws."""
 OTHER_STEP, OTHER_TEXT = 0.3, 0.1
 """How often a draw tries a coarse variable's next value, and another text."""
-MOST_COORDINATES = 200
+MOST_COORDINATES = 400
 MOST_NUMBERS = 20_000_000
 """In the covariances of all the models."""
 

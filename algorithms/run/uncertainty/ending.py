@@ -11,7 +11,7 @@ from feasilab.algorithms.local.smoothing.surface import ranked_by_draws
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.tally import Tally
 from feasilab.algorithms.run.uncertainty.draws import Draws
-from feasilab.algorithms.trackers.verdict import Verdict, verdict_on
+from feasilab.algorithms.trackers.verdict import Verdict, verdict_on, widened
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.evaluators.base import Evaluation
 
@@ -19,6 +19,7 @@ from feasilab.problems.evaluators.base import Evaluation
 ROUNDS, MOST_SITES = 30, 900
 """The smoothing models are fitted about so often, and to about so many points."""
 SETTLING = 4
+FEWEST_ALIKE, COPIED = 5, 1.2
 AIMS = (CAUTION, 1.5 * CAUTION, 2.5 * CAUTION, 0.6 * CAUTION)
 """The models offer a candidate for each of these cautions."""
 FIELDS = (16, 8, 4, 2)
@@ -98,7 +99,29 @@ class Ending:
         draws = np.column_stack((batch.f[rows], batch.g[rows], batch.h[rows], outputs))
         typical = Evaluation(*_row(batch, rows[0]), outputs.mean(axis=0))
         means, verdict = verdict_on(draws, batch.g.shape[1], tally.judge.tolerances(point, typical))
+        verdict = self._allowing_for_copies(draws, means, verdict)
         return means._replace(units=found[0].units if found else ()), verdict
+
+    def _allowing_for_copies(self, draws: Matrix, means: Evaluation, verdict: Verdict) -> Verdict:
+        """Processes that inherit one random generator make the same draws, which count only once."""
+        problem, copies = self._plan.problem, len(draws) / len(np.unique(draws, axis=0))
+        traits, name = problem.evaluator.traits, problem.name
+        if copies == len(draws) >= FEWEST_ALIKE:
+            self._tally.warn(
+                f'problem "{name}" is taken to be noisy, but all fresh evaluations of a best point '
+                "agree. If it uses one seed for every call, that draw passes for the mean."
+            )
+        is_copied = self._plan.execution.parallel != 1 and not (
+            traits.external or traits.takes_seed
+        )
+        # Counts and rounded values repeat by chance, but those have few digits.
+        if not (is_copied and COPIED < copies < len(draws) and _has_many_digits(draws)):
+            return verdict
+        self._tally.warn(
+            f'problem "{name}": parallel calls made the same draws, so its errors are widened. '
+            "Each process has a copy of its random generator: make a new one in each call."
+        )
+        return widened(verdict, means, copies**0.5)
 
     def _smoothable(self) -> Sites | None:
         found = self._draws.sites()
@@ -135,6 +158,13 @@ class Ending:
             sites = sites.take(np.flatnonzero(sites.counts))
             ranks = [ranked_by_draws(sites, self._fresh, each) for each in CAUTIONS]
         return points, [order[may_win[order]] for order in ranks]
+
+
+def _has_many_digits(draws: Matrix) -> bool:
+    varying = draws[:, np.ptp(draws, axis=0) > 0]
+    return bool(
+        (varying.astype(np.float32) != varying).any() and (varying.round(6) != varying).any()
+    )
 
 
 def _row(batch: Batch, row: int) -> tuple[float, Vector, Vector]:

@@ -1,5 +1,7 @@
 """A noisy run ends with fresh draws, and says no more than those show."""
 
+import time
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -174,3 +176,19 @@ def test_a_lucky_draw_is_no_success():
     result = solve(bowl(size=1, noisy=True, best_known=-1)[0], budget=400, stop_on_success=True)
     assert result.curve.best_f.min() < -1 and not result.success
     assert any("did not bear it out" in each for each in result.warnings)
+
+
+def test_processes_that_share_a_generator_do_not_pass_for_more_draws():
+    def errors_and_warnings(draw):
+        problem = Problem("p", [(0, 1)], lambda x: time.sleep(0.001) or x[0] + draw(), noisy=True)
+        result = solve(problem, "de+feasibility", budget=800, parallel=4)
+        return result.f_error, " ".join(result.warnings)
+
+    error, said = errors_and_warnings(np.random.default_rng(0).standard_normal)
+    assert "same draws" in said and error > 0.85 * 1.2**0.5 / 200**0.5
+    assert "same draws" not in errors_and_warnings(np.random.standard_normal)[1]
+
+
+def test_a_noisy_problem_that_never_varies_is_pointed_out():
+    result = solve(bowl(size=0, noisy=True)[0], budget=100)
+    assert result.f_error == 0 and "one seed for every call" in result.warnings[0]
