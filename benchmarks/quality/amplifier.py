@@ -23,7 +23,9 @@ METHODS = {
 
 def amplifier():
     study = read_study_file(ROOT / "examples" / "amplifier" / "amplifier.toml", trust=True)
-    return study.definitions["amplifier"]
+    problem = study.definitions["amplifier"]
+    problem.noisy = False
+    return problem
 
 
 def outcome(method, settings, seed):

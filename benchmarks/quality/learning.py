@@ -38,7 +38,7 @@ def problem_of(name, is_tighter):
     folder, (_, key, rule) = ROOT / "examples" / name, EXAMPLES[name]
     table = tomllib.loads((folder / f"{name}.toml").read_text("utf-8"))["problem"][name]
     table["subject_to"] |= {key: rule} if is_tighter else {}
-    return model_problem(name, table, folder)
+    return model_problem(name, table | {"noisy": False}, folder)
 
 
 def watched(name, is_tighter, seed, size, **more):

@@ -1,7 +1,8 @@
 """How honest and how good `auto`'s answers are under noise, judged by their true values.
 
-`python -m benchmarks noise -- honesty` or `-- rivals` runs one half. A rival has no verdict of its
-own, so it gets each limit tightened by each of `MARGINS`, and on each problem the best counts.
+`python -m benchmarks noise -- honesty`, `rivals` or `campaigns` runs one part. A rival has no
+verdict of its own, so it gets each limit tightened by each of `MARGINS`, and on each problem the
+best counts.
 """
 
 import logging
@@ -24,14 +25,14 @@ from benchmarks.shared.noisy_problems import (
 )
 from benchmarks.shared.rows import NOT_MEASURED, Row, print_rows
 from benchmarks.shared.size import sized
-from feasilab.algorithms import solve
+from feasilab.algorithms import Adviser, solve
 
 PROBLEMS, SEEDS, SEEDS_OF_RIVAL = sized((NAMES, range(1, 26), range(1, 10)), (NAMES[1:2], [1], [1]))
 SIZE, SIZE_OF_GP = sized((200, 25), (30, 10))
 """Budgets, in n + 1. The GP sampler's time grows with the cube of its trials."""
 MARGINS = (0, 1, 2, 3)
 """In standard deviations of what the rival sees."""
-REPEATS = 10
+REPEATS, BATCH = 10, 4
 
 
 def budget_of(name, size):
@@ -49,11 +50,31 @@ def excess(name, x):
 
 
 def by_auto(name, kind, seed, size):
-    """Whether it is called feasible, its excess, and whether two errors cover the true value."""
     logging.disable(logging.WARNING)
     result = solve(Draws(name, kind, seed).problem(noisy=True), "auto", seed, budget_of(name, size))
+    return judged(name, result)
+
+
+def judged(name, result):
+    """Whether it is called feasible, its excess, and whether two errors cover the true value."""
     is_covered = abs(true_values(name, result.x)[0, 0] - result.f) <= 2 * result.f_error
     return result.feasible, excess(name, result.x), is_covered
+
+
+def by_adviser(name, seed):
+    draws, budget = Draws(name, kind_of(seed), seed), budget_of(name, SIZE_OF_GP)
+    adviser = Adviser(problem := draws.problem(noisy=True), seed, budget)
+    for done in range(0, budget, BATCH):
+        trials = adviser.ask(min(BATCH, budget - done))
+        rows = zip(trials.trial, draws(trials[[*problem.variables]].to_numpy(float)), strict=True)
+        adviser.tell(
+            [
+                {"trial": trial}
+                | ({"f": y[0], "g": [*y[1:]]} if np.isfinite(y).all() else {"failed": "no value"})
+                for trial, y in rows
+            ]
+        )
+    return judged(name, adviser.result())
 
 
 def by_cobyqa(name, seed, margin):
@@ -85,9 +106,7 @@ def honesty(pool):
     for name in PROBLEMS:
         for kind in KINDS:
             runs[name, kind] = each_of(pool, by_auto, [(name, kind, s, SIZE) for s in SEEDS])
-        own = np.concatenate([runs[name, kind] for kind in KINDS])
-        cells = " | ".join(f"{each:.0%}" for each in shares(own))
-        print(f"| {name}{'*' * (name in HELD_OUT)} | {cells} | {np.median(own[:, 1]):.2f} |")
+        print_shares(name, np.concatenate([runs[name, kind] for kind in KINDS]))
     parts = {"All": list(runs), "Held out (*)": [key for key in runs if key[0] in HELD_OUT]}
     parts |= {f"{kind.capitalize()} noise": [(n, kind) for n in PROBLEMS] for kind in KINDS}
     measures = (
@@ -103,6 +122,13 @@ def honesty(pool):
         for (measure, target), share in zip(
             measures, shares(np.concatenate([runs[key] for key in keys])), strict=True
         )
+    )
+
+
+def print_shares(name, runs):
+    cells = " | ".join(f"{each:.0%}" for each in shares(runs))
+    print(
+        f"| {name}{'*' * (name in HELD_OUT)} | {cells} | {np.median(runs[:, 1]):.2f} |", flush=True
     )
 
 
@@ -141,8 +167,18 @@ def rivals(pool):
     print_rows(rows)
 
 
+def campaigns(pool):
+    print(
+        f"\n| Campaigns of {SIZE_OF_GP}(n + 1) trials | Called feasible | Of those, truly | Covered | Median excess |"
+    )
+    print("|---|--:|--:|--:|--:|")
+    runs = {n: each_of(pool, by_adviser, [(n, s) for s in SEEDS_OF_RIVAL[:6]]) for n in PROBLEMS}
+    for name, own in (runs | {"All": np.concatenate([*runs.values()])}).items():
+        print_shares(name, own)
+
+
 if __name__ == "__main__":
     with ProcessPoolExecutor() as processes:
-        for half in (honesty, rivals):
-            if half.__name__ in (sys.argv[1:] or [half.__name__]):
-                half(processes)
+        for part in (honesty, rivals, campaigns):
+            if part.__name__ in (sys.argv[1:] or [part.__name__]):
+                part(processes)

@@ -118,6 +118,7 @@ def table(name, is_tighter=False):
         "function": f"{Path(design_models.__file__).name}:{name}",
         "variables": design.variables,
         "outputs": outputs,
+        "noisy": False,
         "minimize": outputs[0],
         "subject_to": [each.format(limit) for each in design.rules],
     }

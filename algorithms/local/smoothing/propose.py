@@ -13,6 +13,8 @@ from feasilab.problems.arrays import Matrix
 
 EXPLORING = 0.3
 """For this share of a search the draws are taken to be exact, as they nearly are far apart."""
+ADVANCES = 4
+"""With nothing kept from the last call, the models need several fits to find their shapes."""
 
 
 def propose_draws(
@@ -39,7 +41,7 @@ def best_by_models(history: History, rng: np.random.Generator, fresh: int) -> Ma
 
 def _settled_on(sites: Sites, history: History, fresh: int, rng: np.random.Generator) -> Smoother:
     smoother = Smoother(history.space, fresh, rng)
-    for _ in range(2):
+    for _ in range(ADVANCES):
         smoother.advance(sites, history.formulas)
     return smoother
 

@@ -94,6 +94,10 @@ class Smoother:
             return int(sites * of_draws + rng.random())
 
         repeated = [self.centre] * share(AT_CENTRE)
+        if self.surface.lacks_repeats and len(repeated) * repeats < 2:
+            known = self.surface.sites  # only repeats tell noise from a poor fit
+            (best,) = self._settled(known.x[ranked_by_draws(known, self._fresh, 1.0)[:1]])
+            repeated += [best] * share(2 * AT_CENTRE)
         repeated += [] if self._rival is None else [self._rival] * share(AT_RIVAL)
         x = np.vstack([*repeated, self._around(max(sites - len(repeated), 0))])
         return x.repeat(repeats, axis=0)[:count]

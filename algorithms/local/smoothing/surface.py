@@ -14,7 +14,8 @@ from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.feasibility_order import best_first
 
 FEWEST_REPEATS = 8
-"""With fewer degrees of freedom among the repeats, the regressions estimate the noise."""
+"""With fewer degrees of freedom among the repeats, the regressions estimate the noise. They may
+take a poor fit for noise, so even one repeat sets a limit: four times its own variance."""
 DISTRUST = 2.0
 """The regressions take the remainders of two points to be independent, which they are not. So
 their variances are raised by this factor. Our own choice."""
@@ -45,7 +46,10 @@ class Surface:
         fitted = np.array([each.variance for each in self.models])
         self.is_free = formulas.is_free if formulas else np.zeros(len(fitted), bool)
         is_exact = self.is_free | ((squares == 0) & (freedom >= 2))
-        noise = np.sqrt(squares / freedom if freedom >= FEWEST_REPEATS else fitted) * ~is_exact
+        self.lacks_repeats = freedom < FEWEST_REPEATS
+        variances = squares / freedom if freedom else np.inf
+        noise = np.sqrt(np.minimum(fitted, 4 * variances) if self.lacks_repeats else variances)
+        noise = noise * ~is_exact
         self.aim = Aim(noise, fresh, sites.inequalities, sites.tolerance)
         self.distrust = DISTRUST * np.maximum(noise**2 / np.maximum(fitted, 1e-300), 1)
         """For each column. The noise at the centre may be more than a regression's points have."""

@@ -118,7 +118,7 @@ class Ending:
         if not (is_copied and COPIED < copies < len(draws) and _has_many_digits(draws)):
             return verdict
         self._tally.warn(
-            f'problem "{name}": parallel calls made the same draws, so its errors are widened. '
+            f'problem "{name}": parallel calls seem to make the same draws, so errors are wider. '
             "Each process has a copy of its random generator: make a new one in each call."
         )
         return widened(verdict, means, copies**0.5)
