@@ -103,7 +103,7 @@ class Ending:
         return means._replace(units=found[0].units if found else ()), verdict
 
     def _allowing_for_copies(self, draws: Matrix, means: Evaluation, verdict: Verdict) -> Verdict:
-        """Processes that inherit one random generator make the same draws, which count only once."""
+        """Processes that inherit one random generator make the same draws, which count once."""
         problem, copies = self._plan.problem, len(draws) / len(np.unique(draws, axis=0))
         traits, name = problem.evaluator.traits, problem.name
         if copies == len(draws) >= FEWEST_ALIKE:
