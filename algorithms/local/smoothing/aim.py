@@ -8,7 +8,7 @@ import numpy as np
 from feasilab.problems.arrays import Matrix, Vector
 
 CONFIDENCE = 0.95
-CAUTION = 1.8
+CAUTION = 2.2
 """In standard errors: how far a search aims beyond what the verdict needs. Our own choice."""
 
 

@@ -43,6 +43,13 @@ class Assessment:
         return self.sample.chances(g.clip(-1e100) - self.centre)
 
 
+def certain(problem: Problem, g: Vector) -> Assessment:
+    """Of a design at which nothing scatters, as where a scatter is a share of 0."""
+    none, sample = np.zeros(len(g)), Sample(g[None], np.ones(1))
+    slopes = np.zeros((len(g), problem.dimension))
+    return Assessment(none, none, none + 1e-300, slopes, sample, g, "the design, which has none")
+
+
 def assess(
     problem: Problem, survey: Survey, g: Vector | None, count: int, rng: np.random.Generator
 ) -> Assessment:
@@ -50,6 +57,8 @@ def assess(
     assert problem.reliability
     k, reach, limits = len(survey.columns), survey.reach, survey.limits
     centre = (limits(np.zeros((1, k)))[0] if g is None else g).clip(-1e100)
+    if not k:
+        return certain(problem, centre)
     on_axes = limits(sampling.axes(k, reach))
     near = sampling.near_constraints(on_axes, centre)
     points = sampling.design_points(limits, on_axes, near, reach)
@@ -68,7 +77,7 @@ def assess(
     doubts = np.zeros((2, len(centre))) + survey.doubts + reserve * spreads
     if isinstance(survey, Smoothed) and len(near):
         doubts[:, near] += np.outer(UNDER_NOISE, survey.errors(points, near))
-    doubts *= rises > 0
+    doubts = np.where(rises > 0, doubts, survey.doubts)
     slopes = np.zeros((len(centre), problem.dimension))
     if survey.is_fitted and len(near) and not isinstance(survey, Smoothed):
         slopes[np.ix_(near, survey.columns)] = _slopes(problem, survey, points, near)

@@ -24,7 +24,7 @@ AIMS = (CAUTION, 1.5 * CAUTION, 2.5 * CAUTION, 0.6 * CAUTION)
 """The models offer a candidate for each of these cautions."""
 FIELDS = (16, 8, 4, 2)
 """The candidates in each round of the choice (successive halving; Karnin et al. 2013)."""
-CAUTIONS = (1.5, 3.0, 0.5, 8.0)
+CAUTIONS = (2.0, 4.0, 1.0, 8.0)
 """The candidates are the best sites under each of these in turn. The first picks the winner."""
 
 

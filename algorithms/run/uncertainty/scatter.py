@@ -7,25 +7,23 @@ of Du and Chen (2004), with sampling in place of their first-order assessment.
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from feasilab.algorithms.evaluation.judge import Judge
 from feasilab.algorithms.evaluation.stage import Batch
 from feasilab.algorithms.interface.search import RunOver
-from feasilab.algorithms.local.reliability import ITERATIONS, MOST_NEAR, index_of
+from feasilab.algorithms.local.reliability import ITERATIONS, MOST_NEAR
 from feasilab.algorithms.run.plan import RunPlan
 from feasilab.algorithms.run.stop_rules import StoppedBy
 from feasilab.algorithms.run.tally import Tally
-from feasilab.algorithms.run.uncertainty.assessment import Assessment, assess
+from feasilab.algorithms.run.uncertainty.assessment import Assessment, assess, certain
 from feasilab.algorithms.run.uncertainty.correction import MOST_FOR_MODELS, correct
-from feasilab.algorithms.run.uncertainty.margins import Corrected, FirstOrder
+from feasilab.algorithms.run.uncertainty.margins import TIGHT, Margins
 from feasilab.algorithms.run.uncertainty.surveys import (
     Interpolated,
     Smoothed,
     Survey,
-    inequalities_at,
 )
 from feasilab.algorithms.trackers.history import HistoryTracker
 from feasilab.algorithms.trackers.verdict import Verdict
@@ -41,8 +39,6 @@ with their margins."""
 SEARCH_OF_FORMULAS, SEARCH_IF_SAMPLED, LEAST_SEARCH = 0.8, 0.45, 0.35
 """The method's share of the budget."""
 ROUNDS, ROUNDS_IF_SAMPLED = 7, 4
-TIGHT, CUSHION = 0.04, 0.015
-"""In a constraint's standard deviations: a margin may be this much too wide, and is aimed so."""
 
 
 @dataclass(frozen=True)
@@ -59,17 +55,15 @@ class UnderScatter:
         assert problem.scatter and problem.reliability
         self._plan, self._tally = plan, tally
         self._rng = np.random.default_rng([plan.seed, 1])
-        self._index, self._scatter = index_of(problem.reliability), problem.scatter
+        self._scatter = problem.scatter
         n, k = problem.dimension, len(problem.scatter.columns)
         self._is_free = problem.evaluator.traits.cheap
         is_large = plan.budget >= max(LARGE_BUDGET, POINTS * (n + 1) * (2 * k + 1))
         is_plain = not (problem.noisy or plan.past or plan.is_asynchronous)
         self._is_fitted = not (self._is_free or (is_large and is_plain))
         self.calls_a_point = 1 if self._is_free or self._is_fitted else 2 * k + 1
-        tally.judge.margins = self._first_order = self._first_order_margins()
+        self._margins = Margins(problem, tally, self._is_fitted)
         self._history: HistoryTracker | None = None
-        self._last: tuple[Vector, Vector] | None = None
-        """The margins that the last search kept, and those that its design called for."""
         self._under_noise: Assessment | None = None
         if not problem.noisy:
             if self._is_fitted and n <= MOST_FOR_MODELS:
@@ -105,10 +99,10 @@ class UnderScatter:
             if not turns:
                 break
             calls = left * for_search // (turns * (fewest * (not self._is_free) + for_search))
-            kept = self._kept_margins(x, evaluation.g)
+            kept = self._margins.at(x, evaluation.g)
             if not calls or self._is_settled(designs, assessment, kept, survey):
                 break
-            self._correct_margins(x, evaluation.g, assessment, kept, is_last=turns == 1)
+            self._margins.correct(x, evaluation.g, assessment, is_last=turns == 1)
             past = self._history.evaluations() if self._history else None
             with suppress(RunOver):
                 correct(self._plan, tally, x, past, calls, self.calls_a_point)
@@ -118,16 +112,18 @@ class UnderScatter:
 
     def turn_noisy(self) -> None:
         self._is_fitted = True
-        self._tally.judge.margins = self._first_order = self._first_order_margins()
+        self._margins = Margins(self._problem, self._tally, is_fitted=True)
 
     def survey_under_noise(self, x: Vector, calls: int) -> None:
         """Measure the margins about a point, for the search that follows and for its verdict."""
         self._under_noise, inequalities = None, (self._problem.constraint_counts or (0, 0))[0]
-        if calls < 2 or not inequalities or not self._scatter.deviations(x).any():
+        if not self._scatter.deviations(x).any():
+            self._under_noise = certain(self._problem, np.zeros(inequalities))
+        elif calls < 2 or not inequalities:
             return
-        if (survey := Smoothed(self._problem, self._tally, x, calls, self._rng)).has_models:
+        elif (survey := Smoothed(self._problem, self._tally, x, calls, self._rng)).has_models:
             self._under_noise = assessment = self._assess(survey, None, calls)
-            self._set_margins(x, assessment.centre, assessment.aims, assessment)
+            self._margins.put(x, assessment.centre, assessment.aims, assessment)
 
     def judged_under_noise(self, means: Evaluation, verdict: Verdict) -> Verdict:
         assert verdict.widths is not None
@@ -144,18 +140,6 @@ class UnderScatter:
         chances = assessment.chances(means.g)
         return replace(
             verdict, shortfalls=shortfalls, probability_broken=chances, sampled=assessment.words
-        )
-
-    def _first_order_margins(self) -> FirstOrder | None:
-        problem, free = self._problem, self._problem._free_formulas
-        if not self._is_fitted:
-            values = partial(inequalities_at, problem, self._tally)
-            return FirstOrder(self._scatter, self._index, values)
-        g = slice(1, 1 + (problem.constraint_counts or (0, 0))[0])
-        if free is None or not free.is_free[g].any():
-            return None
-        return FirstOrder(
-            self._scatter, self._index, lambda x: free.values(x)[:, g], free.is_free[g]
         )
 
     def _fewest_calls(self) -> int:
@@ -193,9 +177,6 @@ class UnderScatter:
             sampled=assessment.words,
         )
 
-    def _kept_margins(self, x: Vector, g: Vector) -> Vector:
-        return self._tally.judge.tightened(x[None], g[None])[0] - g.clip(-1e100)
-
     def _is_settled(
         self, designs: list[_Design], assessment: Assessment, kept: Vector, survey: Survey
     ) -> bool:
@@ -209,28 +190,6 @@ class UnderScatter:
         # The slopes of fitted margins come from the design before, so that must be near.
         is_near = not (survey.is_fitted and binds.any()) or moved < survey.deviations.max()
         return bool(moved == 0 or (is_tight and is_near))
-
-    def _correct_margins(
-        self, x: Vector, g: Vector, assessment: Assessment, kept: Vector, is_last: bool
-    ) -> None:
-        """A wider margin moves the design, which changes the margin. A secant allows for that."""
-        aims, spreads = assessment.aims, assessment.spreads
-        miss = aims - kept
-        if self._last and self._is_fitted:
-            change, before = kept - self._last[0], self._last[1] - self._last[0]
-            is_clear = np.abs(change) > TIGHT * spreads
-            rates = np.where(is_clear, (before - miss) / np.where(is_clear, change, 1), 1)
-            aims = kept + miss / rates.clip(0.7, 2)
-        self._last = kept, assessment.aims
-        cushions = CUSHION * spreads + is_last * (0.05 * spreads + 0.1 * np.abs(miss))
-        self._set_margins(x, g, aims + cushions, assessment)
-
-    def _set_margins(self, x: Vector, g: Vector, aims: Vector, assessment: Assessment) -> None:
-        first_order, slopes = self._first_order, assessment.slopes
-        if first_order:
-            aims = aims - first_order(x[None], g[None])[0]
-            slopes = slopes * (0 if first_order.columns is None else ~first_order.columns[:, None])
-        self._tally.judge.margins = Corrected(first_order, x, aims, slopes)
 
     def _conclude(self, designs: list[_Design]) -> Verdict:
         tally, name = self._tally, self._problem.name

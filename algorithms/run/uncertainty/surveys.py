@@ -115,6 +115,8 @@ class Interpolated(_Fitted):
                 misses[j] = self._miss_at(point, j, misses[j] if step else np.inf)
         rises = np.abs(self.limits(own_axes) - self._g[0]).max(axis=0) + 1e-300
         self.doubts = np.minimum(misses / 2, rises / 3)
+        if np.linalg.matrix_rank(self._z) < k:  # every call in some direction has failed
+            self.doubts = np.abs(self._g[0]) + rises
 
     def _about(self, points: Matrix, rng: np.random.Generator) -> Matrix:
         """Random moves where the failures lie. They show what the axes and the tangents hide."""

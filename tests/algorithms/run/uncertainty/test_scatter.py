@@ -159,3 +159,19 @@ def test_too_small_a_budget_shows_no_reliability(budget):
 
 def test_scatter_without_a_reliability_is_not_ignored_in_silence():
     assert "no reliability" in solve(bowl(size=0, scatter="1%")[0], budget=20).warnings[0]
+
+
+def test_a_share_of_zero_is_no_scatter():
+    variables = {"x": {"range": [0, 1], "scatter": "5%"}}
+    result = solve(formulas(variables, "x", "x <= 0.5"), budget=200)
+    assert result.feasible and result.f == 0 and result.verdict.probability_broken == [0]
+
+
+def test_no_reliability_is_shown_where_the_model_fails_for_every_made_part():
+    def evaluate(x):
+        return (x[0], [x[0] - 5]) if x[1] == 1 else (np.nan, [np.nan])
+
+    bounds = [(0, 9), (1, 1)]
+    problem = Problem("p", bounds, evaluate=evaluate, scatter={1: 0.1}, reliability=0.9)
+    result = solve(problem, budget=100)
+    assert not result.feasible and any("failed for some parts" in w for w in result.warnings)
