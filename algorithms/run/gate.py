@@ -106,7 +106,9 @@ class Gate:
             tally.after_batch()
             return found
         x = self.space.confine(x) if self._sparing else self.space.confine(x)[:left]
-        found = self._spare_or_send(x, self.coordinates.points(x))
+        found = (self._spare_or_send if self._sparing else self._send)(
+            x, self.coordinates.points(x)
+        )
         if self.after_evaluating:
             self.after_evaluating()
         return found
@@ -268,6 +270,8 @@ class Gate:
 
     def _send(self, x: Matrix, points: Matrix) -> Population:
         """Evaluate the problem's `points`, which the method knows as `x`."""
+        if self.line.is_empty:
+            return self._receive(x, points, Batch(*self._plan.problem.evaluator.batch(points)))
         parts, start = [], 0
         for batch in self.line.evaluate(points):
             rows = slice(start, start := start + len(batch.f))

@@ -169,8 +169,8 @@ def rivals(pool):
 
 def campaigns(pool):
     print(
-        f"\n| Campaigns of {SIZE_OF_GP}(n + 1) trials | Called feasible | Of those, truly | Covered "
-        "| Median excess |"
+        f"\n| Campaigns of {SIZE_OF_GP}(n + 1) trials | Called feasible | Of those, truly "
+        "| Covered | Median excess |"
     )
     print("|---|--:|--:|--:|--:|")
     runs = {n: each_of(pool, by_adviser, [(n, s) for s in SEEDS_OF_RIVAL[:6]]) for n in PROBLEMS}
