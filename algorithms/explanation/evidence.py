@@ -10,12 +10,13 @@ from feasilab.algorithms.explanation.fitting import Fit
 from feasilab.algorithms.explanation.frame import Frame, finite
 from feasilab.algorithms.explanation.subject import Source, Subject
 from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.variables.box import Box
 
 DRAWS = 200
 """Of the slopes' errors, from which the error of a price is taken."""
 REACHES = (0.01, 0.03, 0.1)
 """How far from the point each round of calls goes, in a frame's coordinates."""
-NOISY_REACH = 0.15
+NOISY_REACH, ROUNDS = 0.15, 9
 
 
 @dataclass(kw_only=True)
@@ -32,6 +33,8 @@ class Evidence:
     """Which points pass the constraints that are checked before a call."""
     rounding: Callable[[Matrix], Matrix] | None = None
     is_noisy: bool = False
+    is_free: Mask | None = None
+    """Which columns of a `Response` read no output, if any constraint is among them."""
 
     def source(self, subject: Subject, unknowns: int) -> Source | None:
         """None if the points are too few to show a slope for each of so many variables."""
@@ -57,13 +60,25 @@ class Evidence:
             response=lambda at: self.formulas(at, fit(at)),
             slope_errors=lambda x: errors_at(x.tobytes()),
             paid=(points, self.formulas(points, outputs)),
+            failed=self.points[~sound],
         )
+
+    def free_source(self) -> Source | None:
+        """The constraints that read no output. All other columns are 0, which meets any limit."""
+        if (is_free := self.is_free) is None:
+            return None
+
+        def response(points: Matrix) -> Matrix:
+            unknown = np.full((len(points), self.outputs.shape[1]), np.nan)
+            return np.where(is_free, self.formulas(points, unknown), 0)
+
+        return Source(response=response, is_mathematics=True)
 
     def pay_for(self, points: Matrix) -> int:
         """Call the model at those that are new and allowed, while calls are left. Says how many."""
         points = self.rounding(points) if self.rounding else points
         paid = 0
-        for x in points[self.may_call(points)] if self.may_call else points:
+        for x in self._allowed(points):
             is_new = self.is_noisy or not (self.points == x).all(axis=1).any()
             if self.call and self.calls_left > 0 and is_new:
                 outputs = self.call(x)
@@ -71,6 +86,12 @@ class Evidence:
                 self.outputs = np.vstack([self.outputs, outputs])
                 self.calls_left, paid = self.calls_left - 1, paid + 1
         return paid
+
+    def spread_out(self, box: Box) -> Iterator[Matrix]:
+        """Rounds of points all over the box."""
+        rng, count = np.random.default_rng(0), len(box.variables)
+        for _ in range(ROUNDS):
+            yield self._allowed(box.at_shares(rng.random((100 * (count + 1), count))))[: count + 1]
 
     def rounds(self, frame: Frame) -> Iterator[Matrix]:
         """Points about the best one: along each variable, and then in random directions.
@@ -85,14 +106,17 @@ class Evidence:
             forward = np.diag(np.where(frame.high >= REACHES[0], 1.0, -1.0))
             yield frame.points(REACHES[0] * np.vstack([forward, -forward]))
         size = 2 * (count + 1)
-        for turn in range(3 * len(REACHES)):
+        for turn in range(ROUNDS):
             reach = NOISY_REACH if self.is_noisy else REACHES[turn % len(REACHES)]
             moves = reach * rng.uniform(-1, 1, (20 * size, count))
             points = frame.points(
                 np.where((moves < frame.low) | (moves > frame.high), -moves, moves)
             )
-            yield (points[self.may_call(points)] if self.may_call else points)[:size]
+            yield self._allowed(points)[:size]
             size *= 2 if self.is_noisy else 1
+
+    def _allowed(self, points: Matrix) -> Matrix:
+        return points[self.may_call(points)] if self.may_call else points
 
     def _sensitivities(self, x: Vector, outputs: Vector, sizes: Vector) -> Matrix:
         """The slope of each column of a response (rows) by each output."""

@@ -58,6 +58,13 @@ def explain_costly(
     """It pays for calls only while the answer is in doubt."""
     columns = _columns(subject, is_mathematics=False, is_fitted=True)
     rounds = evidence.rounds(Frame.about(subject.box, subject.x, columns))
+    if not subject.feasible:
+        rounds = evidence.spread_out(subject.box)
+        # Constraints that are checked before a call may conflict, and then no call was ever made.
+        if (free := evidence.free_source()) and not np.isfinite(evidence.outputs).any():
+            found = conflict(subject, free, FITTED_EFFORT).explanation
+            if any(each.in_conflict for each in found.limits):
+                return _finished(subject, found, None, deviations, 0)
     while True:
         source, witnesses = evidence.source(subject, len(columns)), evidence.points[:0]
         if source is None or len(subject.x) > MOST_VARIABLES:
@@ -107,7 +114,7 @@ def _at_feasible_point(subject: Subject, source: Source) -> Explanation:
     pricing = Pricing(subject, source, frame)
     found = Explanation(pricing.limits, True, doubt=pricing.doubt)
     least = pricing.size * (1e-3 if source.is_fitted else 1e-4)
-    if pricing.further_gain > least and pricing.doubt is not Doubt.THIN:
+    if pricing.further_gain > least and pricing.doubt not in (Doubt.THIN, Doubt.EDGE):
         found.further_gain = pricing.further_gain
     with suppress(Spent):
         found.effects = effects(subject, plain, frame, found.limits)

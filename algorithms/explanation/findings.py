@@ -13,6 +13,7 @@ class Doubt(StrEnum):
 
     NOT_CONVERGED = "not converged"
     KINK = "kink"
+    EDGE = "next to failures"
     DEPENDENT = "dependent"
     THIN = "thin data"
     STEPS = "steps"

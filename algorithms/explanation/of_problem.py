@@ -58,11 +58,14 @@ def evidence_of(problem: Problem, subject: Subject, paid: PastEvaluations) -> Ev
         with np.errstate(all="ignore"):
             return _columns(subject, problem._raw.from_outputs(np.hstack([points, outputs])))
 
+    is_free = np.zeros(len(subject.values), bool)
+    is_free[subject.goal.is_hard] = formulas.is_free[1:] if formulas else False
     return Evidence(
         points=paid.x,
         outputs=paid.values,
         formulas=from_outputs,
         may_call=formulas.passes if formulas else None,
+        is_free=is_free if is_free.any() else None,
         rounding=problem.evaluator.rounding,
     )
 

@@ -110,6 +110,11 @@ class Pricing:
         # Steps that are taken as continuous cannot be met more nearly than one of them.
         steps = self._subject.box.steps[frame.columns] / frame.rates
         allowed = rules.gain * self.size + np.abs(finite(self._slopes[0])) @ steps
+        if self.further_gain > 0.5 * abs(self._subject.objective):  # the optimum is near 0
+            allowed = max(allowed, rules.gain * self._spread)
+        is_unbalanced = balance.imbalance > rules.imbalance * self._spread
+        if (is_unbalanced or self.further_gain > allowed) and self._is_at_edge():
+            return self._unpriced(Doubt.EDGE)
         if self.further_gain > allowed:
             is_sure = errors is None or self.further_gain > 2 * np.std(
                 balance.lagrangian(errors) @ frame.offsets(end.x[None])[0]
@@ -124,7 +129,7 @@ class Pricing:
         kinked = self._kinked(end, balance.is_used)
         if kinked - pressed:
             return self._unpriced(Doubt.KINK)
-        if balance.imbalance > rules.imbalance * self._spread:
+        if is_unbalanced:
             if errors is not None:
                 return self._unpriced(Doubt.THIN)
             return self._unpriced(Doubt.DEPENDENT if balance.is_singular else Doubt.NOT_CONVERGED)
@@ -196,6 +201,16 @@ class Pricing:
             else:
                 limit.doubt = doubt
         return limits
+
+    def _is_at_edge(self) -> bool:
+        """Whether points next to the best one have no values, which is a limit that nobody wrote."""
+        frame, failed = self._start, self._source.failed
+        if failed is not None:
+            is_alike = ~np.delete(failed != frame.x, frame.columns, axis=1).any(axis=1)
+            distances = np.abs(frame.offsets(failed[is_alike])).max(axis=1, initial=0)
+            return int((distances <= 10 * NEAR).sum()) >= 3  # one or two may be flukes
+        moves = NEAR * np.eye(len(frame.columns))
+        return bool(np.isnan(self._response(frame.points(np.vstack([moves, -moves])))).any())
 
     def _is_equality(self, place: Place) -> bool:
         return not place[1] and bool(self._goal.is_equality[place[0]])

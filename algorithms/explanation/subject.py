@@ -105,6 +105,8 @@ class Source:
     """For fitted models: draws of the error of each column's slope by each variable, at a point."""
     paid: tuple[Matrix, Matrix] | None = None
     """For fitted models: the points that were evaluated, and their rows of a `Response`."""
+    failed: Matrix | None = None
+    """For fitted models: the points whose evaluations failed."""
 
     @property
     def is_fitted(self) -> bool:

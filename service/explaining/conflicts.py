@@ -51,12 +51,14 @@ def _easing(limit: Limit, words: Wording, has_more: bool) -> str:
     if not limit.ease_by:
         return f"No easing of {name} alone was found to be enough."
     unit, value, row = words.unit(limit), words.value(limit), words.row(limit)
-    text = f"Alone, {name} must give {amount(limit.ease_by, unit)}"
+    opening = "To end this conflict alone" if has_more else "Alone"
+    text = f"{opening}, {name} must give {amount(limit.ease_by, unit)}"
     if value:
         text += f" ({percent(limit.ease_by / abs(value))})"
     if value is not None and row.get("kind") != "equality":
-        is_upper = limit.kind == "upper" or "<" in row.get("sign", "")
-        moved = value + limit.ease_by * (1 if is_upper else -1)
-        digits = 3 + math.ceil(math.log10(max(abs(value) / limit.ease_by, 1)))
-        text += f", to {amount(moved, unit, min(digits, 15))}"
-    return text + " to end this conflict" * has_more + "."
+        side = 1 if limit.kind == "upper" or "<" in row.get("sign", "") else -1
+        # To four digits of the change, and rounded outwards, so that it is enough.
+        grain = 10.0 ** (math.floor(math.log10(limit.ease_by)) - 3)
+        moved = side * grain * math.ceil((side * value + limit.ease_by) / grain - 0.01)
+        text += f", to {amount(moved, unit, 14)}"
+    return f"{text}."

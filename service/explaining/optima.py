@@ -42,6 +42,11 @@ def _withheld(explained: Explained, words: Wording, binding: list[Limit]) -> Ite
             "The best point is at a kink, where a slope jumps or the values are rough, so no "
             "limit that binds has a price."
         )
+    elif found.doubt is Doubt.EDGE:
+        yield (
+            "What holds this design back is that the model fails right next to it, so no limit "
+            "has a price."
+        )
     elif found.doubt is Doubt.DEPENDENT:
         yield "The limits that bind depend on each other, so none has a price."
     else:

@@ -27,7 +27,7 @@ def _of_scatter(explained: Explained, words: Wording) -> Iterator[str]:
     if explained.scatter and not found.samples:
         yield "The data are too thin to tell how often scatter would break a constraint."
     known = [each for each in found.limits if each.probability_broken is not None]
-    known.sort(key=lambda each: -(each.probability_broken or 0))
+    known.sort(key=lambda each: (each.kind != "constraint", -(each.probability_broken or 0)))
     under = f"a scatter of {explained.scatter}" if explained.scatter else "the problem's scatter"
     broken = [f"{words.name(e)} in {chance(p)}" for e in known if (p := e.probability_broken)]
     if broken:
