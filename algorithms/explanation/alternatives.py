@@ -1,6 +1,7 @@
 """The next best value of each variable with steps or choices, and the price of its bounds."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -42,9 +43,13 @@ class Alternatives:
     def __init__(self, subject: Subject, source: Source, frame: Frame) -> None:
         """`frame` has the continuous variables."""
         self._subject, self._source, self._frame = subject, source, frame
-        self._cost = float(subject.goal.costs(subject.values[None])[0])
-        if not source.is_fitted:
-            self._cost = min(self._cost, self._tuned(subject.x).cost)
+
+    @cached_property
+    def _cost(self) -> float:
+        """At the chosen values, with the same tuning that the others get."""
+        subject = self._subject
+        own = float(subject.goal.costs(subject.values[None])[0])
+        return own if self._source.is_fitted else min(own, self._tuned(subject.x).cost)
 
     def of(self, j: int) -> Alternative:
         subject = self._subject

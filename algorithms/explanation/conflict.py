@@ -5,7 +5,7 @@ we take the smallest set that has, and search for a point that meets it, until n
 is the implicit hitting set method (Ignatiev et al. 2015), with a search in place of a proof.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -15,7 +15,7 @@ from feasilab.algorithms.explanation.descent import descend
 from feasilab.algorithms.explanation.feasibility import Finder
 from feasilab.algorithms.explanation.findings import Doubt, Explanation, Limit
 from feasilab.algorithms.explanation.frame import Frame
-from feasilab.algorithms.explanation.subject import Goal, Response, Source, Subject
+from feasilab.algorithms.explanation.subject import Goal, OutOfTime, Response, Source, Subject
 from feasilab.problems.arrays import Mask, Matrix, Vector
 from feasilab.problems.variables.box import Box
 from feasilab.problems.variables.settable import free_columns
@@ -26,33 +26,37 @@ WIDENINGS = (0.1, 1, 10)
 """A bound is moved out by these multiples of the range, until that is enough."""
 
 
-@dataclass(frozen=True)
-class Conflict:
-    explanation: Explanation
-    witnesses: Matrix
-    """The points on which its figures rest, for a costly model to confirm."""
-
-
-def conflict(subject: Subject, source: Source, effort: float) -> Conflict:
+def conflict(subject: Subject, source: Source, effort: float) -> tuple[Explanation, Matrix]:
+    """With the points on which its figures rest, for a costly model to confirm."""
     finder, limits = Finder(subject, source, effort), subject.constraint_limits()
     found = Explanation(limits, feasible=False)
     if not np.isfinite(finder.values[:, 1:]).all(axis=1).any():
-        return Conflict(replace(found, doubt=Doubt.NO_VALUES), finder.points[:0])
-    if not (members := _smallest_set(finder)).any():
-        return _feasible_after_all(subject, finder)
+        return replace(found, doubt=Doubt.NO_VALUES), finder.points[:0]
+    members, witnesses = _smallest_set(finder), []
     for limit, is_member in zip(limits, members[1:], strict=True):
         limit.in_conflict = bool(is_member)
-    hard = subject.goal.is_hard
-    witnesses, nearest = _ease(finder, limits, members, hard), finder.nearest(members)
+    try:
+        witnesses = _ways_out(subject, source, finder, found, members) if members.any() else []
+    except OutOfTime:
+        found.is_partial = True
     if not finder.broken().any(axis=1).all():
         return _feasible_after_all(subject, finder)
+    return found, np.reshape(witnesses, (-1, len(subject.x)))
+
+
+def _ways_out(
+    subject: Subject, source: Source, finder: Finder, found: Explanation, members: Mask
+) -> list[Vector]:
+    """Note how far each limit must give: for all the others to hold, or else the other members."""
+    hard = subject.goal.is_hard
+    witnesses, nearest = _ease(finder, found.limits, members, hard), finder.nearest(members)
     bounds = _bounds(subject, source, nearest, members, hard)
     if not witnesses and (hard != members).any() and all(e.ease_by is None for e in bounds):
         found.has_more_conflicts = True
-        witnesses = _ease(finder, limits, members, members)
+        witnesses = _ease(finder, found.limits, members, members)
         bounds = _bounds(subject, source, nearest, members, members)
-    limits += bounds
-    return Conflict(found, np.array([*witnesses, nearest]))
+    found.limits += bounds
+    return [*witnesses, nearest]
 
 
 def _ease(finder: Finder, limits: list[Limit], members: Mask, others: Mask) -> list[Vector]:
@@ -66,7 +70,7 @@ def _ease(finder: Finder, limits: list[Limit], members: Mask, others: Mask) -> l
     return witnesses
 
 
-def _feasible_after_all(subject: Subject, finder: Finder) -> Conflict:
+def _feasible_after_all(subject: Subject, finder: Finder) -> tuple[Explanation, Matrix]:
     limits = [replace(each, in_conflict=False) for each in subject.constraint_limits()]
     rows = np.flatnonzero(~finder.broken().any(axis=1))
     values = finder.values[rows]
@@ -74,43 +78,32 @@ def _feasible_after_all(subject: Subject, finder: Finder) -> Conflict:
         rows[np.lexsort((subject.goal.costs(values), ~subject.goal.holds(values)))[0]]
     ]
     found = Explanation(limits, feasible=False, feasible_point=subject.box.named(best))
-    return Conflict(found, best[None])
+    return found, best[None]
 
 
 def _smallest_set(finder: Finder) -> Mask:
     """Empty if a point meets every constraint."""
-    members = np.zeros(finder.values.shape[1], bool)
-    finder.meet(members, is_thorough=False)
-    for _ in range(MOST_ROUNDS):
-        if not (broken := finder.broken()).any(axis=1).all():
-            return np.zeros_like(members)
-        members = _hitting_set(broken)
-        if not finder.meet(members, is_thorough=True):
-            return members
-    while finder.meet(members, is_thorough=True):
+    members, learnt = np.zeros(finder.values.shape[1], bool), []
+    while finder.meet(members, is_thorough=bool(learnt)):
         broken = finder.broken()
         broken = broken[~broken[:, members].any(axis=1)]
         if not (fewest := broken[broken.sum(axis=1).argmin()]).any():
             return fewest
-        members = members | fewest
-    for column in np.flatnonzero(members):
+        learnt.append(fewest)
+        members = _hitting_set(np.array(learnt)) if len(learnt) <= MOST_ROUNDS else members | fewest
+    for column in np.flatnonzero(members) if len(learnt) > MOST_ROUNDS else ():
         members[column] = False
         members[column] = finder.meet(members, is_thorough=True)
     return members
 
 
-def _hitting_set(broken: Mask) -> Mask:
+def _hitting_set(rows: Mask) -> Mask:
     """The fewest columns that hold one of each row's. Of equals, those that stand first."""
-    rows, kept = broken[np.argsort(broken.sum(axis=1), kind="stable")], []
-    while len(rows):  # a row that holds all of another adds nothing
-        kept.append(rows[0])
-        rows = rows[~rows[:, rows[0]].all(axis=1)]
-    width = broken.shape[1]
-    costs = 1 + np.arange(width) / width**2
-    rules = LinearConstraint(np.array(kept, float), 1)
-    options = {"mip_rel_gap": 0, "node_limit": 1000}
+    width = rows.shape[1]
+    costs, rules = 1 + np.arange(width) / width**2, LinearConstraint(rows.astype(float), 1)
+    options = {"mip_rel_gap": 0, "time_limit": 2}
     found = milp(costs, constraints=rules, integrality=1, bounds=Bounds(0, 1), options=options)
-    return np.any(kept, axis=0) if found.x is None else found.x > 0.5
+    return np.any(rows, axis=0) if found.x is None else found.x > 0.5
 
 
 def _bounds(

@@ -13,7 +13,7 @@ from feasilab.problems.arrays import Matrix, Vector
 HOLDS = 1e-8
 """A hard limit holds if a move of this length in the frame would mend it."""
 MOST_ROWS = 200
-"""Of more limits, the search sees the nearest."""
+"""Of more limits than this, or than twice the variables, the search sees the nearest."""
 WORK = 2e9
 """An iteration costs about the cube of the unknowns, and all of a search's may cost this much."""
 
@@ -55,7 +55,7 @@ class _Search:
         with np.errstate(all="ignore"):
             margins = np.fmin(goal.high - values, values - goal.low) / sizes
         seen = np.flatnonzero((goal.weights > 0) & np.isfinite(margins))
-        seen = np.sort(seen[np.argsort(margins[seen], kind="stable")[:MOST_ROWS]])
+        seen = np.sort(seen[np.argsort(margins[seen], kind="stable")[: max(MOST_ROWS, 2 * count)]])
         elastic = seen[np.isfinite(goal.weights[seen])]
         two_sided = seen[np.isfinite(goal.low[seen])]
         rows = np.concatenate([seen, two_sided])

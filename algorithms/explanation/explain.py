@@ -1,7 +1,7 @@
 """Explains the best point of a run, from a cheap problem itself or from what a costly one gave."""
 
+import time
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +14,13 @@ from feasilab.algorithms.explanation.evidence import Evidence
 from feasilab.algorithms.explanation.findings import Doubt, Explanation, Limit
 from feasilab.algorithms.explanation.frame import Frame
 from feasilab.algorithms.explanation.prices import Pricing
-from feasilab.algorithms.explanation.subject import Counted, Response, Source, Spent, Subject
-from feasilab.problems.arrays import Indices, Vector
+from feasilab.algorithms.explanation.subject import OutOfTime, Response, Source, Subject, timed
+from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.variables.settable import free_columns
 
-MOST_VARIABLES = 500
-FULL_EFFORT = 200_000
-"""The evaluations that a search for a conflict plans for, if it may have as many."""
+SECONDS = 60
+FULL_EFFORT, TIMED_POINTS = 30_000, 16
+"""A search for a conflict takes about so many evaluations. With less time, it is less thorough."""
 FITTED_EFFORT = 0.3
 FINE_STEP, FITTED_STEPS = 0.01, 10
 """A formula's step counts as continuous if it is this share of the value at most. So do those of a
@@ -32,68 +32,83 @@ PRECISE = 0.01
 def explain_cheap(
     subject: Subject,
     response: Response,
-    most: int,
+    *,
     is_mathematics: bool = False,
     deviations: Vector | None = None,
+    seconds: float = SECONDS,
 ) -> Explanation:
-    """With at most `most` evaluations, and up to as many more for a scatter of `deviations`."""
-    counted = Counted(response, most)
-    source = Source(response=counted, is_mathematics=is_mathematics)
-    found = unexplained(subject, Doubt.TOO_LARGE)
-    with suppress(Spent):
-        if len(subject.x) <= MOST_VARIABLES and subject.feasible:
-            found = _at_feasible_point(subject, source)
-        elif len(subject.x) <= MOST_VARIABLES:
-            # Under scatter, each point of the search takes two more for each variable.
-            each = 1 + 2 * len(subject.x) * bool(subject.reliability)
-            effort = min(most / each / FULL_EFFORT, 1)
-            found = conflict(subject, chances.with_margins(subject, source), effort).explanation
-    found.evaluations = counted.count
-    return _finished(subject, found, response, deviations, most)
+    """`deviations` are those of a scatter that is asked about."""
+    affordable = _affordable(subject, response, seconds / 3)
+    # Under scatter, each point of a search takes two more for each variable.
+    each = 1 + 2 * len(subject.x) * bool(subject.reliability)
+    source = Source(response=response, is_mathematics=is_mathematics)
+    found, _ = _explained(subject, timed(source, seconds), min(affordable / each / FULL_EFFORT, 1))
+    return _finished(subject, found, response, deviations, affordable)
 
 
 def explain_costly(
-    subject: Subject, evidence: Evidence, deviations: Vector | None = None
+    subject: Subject,
+    evidence: Evidence,
+    *,
+    deviations: Vector | None = None,
+    seconds: float = SECONDS,
 ) -> Explanation:
-    """It pays for calls only while the answer is in doubt."""
+    """It pays for calls only while the answer is in doubt. The `seconds` leave those out."""
     columns = _columns(subject, is_mathematics=False, is_fitted=True)
     rounds = evidence.rounds(Frame.about(subject.box, subject.x, columns))
     if not subject.feasible:
         rounds = evidence.spread_out(subject.box)
         # Constraints that are checked before a call may conflict, and then no call was ever made.
         if (free := evidence.free_source()) and not np.isfinite(evidence.outputs).any():
-            found = conflict(subject, free, FITTED_EFFORT).explanation
+            found, _ = _explained(subject, timed(free, seconds), 1)
             if any(each.in_conflict for each in found.limits):
                 return _finished(subject, found, None, deviations, 0)
     while True:
-        source, witnesses = evidence.source(subject, len(columns)), evidence.points[:0]
-        if source is None or len(subject.x) > MOST_VARIABLES:
-            found = unexplained(subject, Doubt.THIN if source is None else Doubt.TOO_LARGE)
-        elif subject.feasible:
-            found = _at_feasible_point(subject, source)
-        else:
-            source = chances.with_margins(subject, source)
-            searched = conflict(subject, source, FITTED_EFFORT)
-            found, witnesses = searched.explanation, searched.witnesses
+        found, witnesses = unexplained(subject, Doubt.THIN), evidence.points[:0]
+        if source := evidence.source(subject, len(columns)):
+            found, witnesses = _explained(subject, timed(source, seconds), FITTED_EFFORT)
         if not evidence.calls_left or _is_settled(found):
             break
-        if source and not subject.feasible:
-            if not evidence.pay_for(_unconfirmed(subject, evidence, witnesses)):
-                break
-        elif not any(evidence.pay_for(each) for each in rounds):
+        asked = [_unconfirmed(subject, evidence, witnesses)] if len(witnesses) else rounds
+        if not any(evidence.pay_for(each) for each in asked):
             break
     found.is_fitted, found.evaluations = True, len(evidence.points)
-    if found.feasible_point and source and source.paid:
-        points, values = source.paid
-        is_exact = not (evidence.is_noisy or subject.reliability)
-        found.is_confirmed = is_exact and bool(
-            (subject.goal.holds(values) & subject.box.settled(points)[1]).any()
-        )
-        for limit in () if found.is_confirmed else found.limits:
-            limit.in_conflict = None
-    is_trusted = source is not None and found.doubt is not Doubt.THIN
-    response = source.response if source and is_trusted else None
+    if found.feasible_point and source:
+        _confirm(subject, source, found, is_exact=not (evidence.is_noisy or subject.reliability))
+    response = source.response if source and found.doubt is not Doubt.THIN else None
     return _finished(subject, found, response, deviations, chances.SAMPLES // 5)
+
+
+def _explained(subject: Subject, source: Source, effort: float) -> tuple[Explanation, Matrix]:
+    """With the points on which a conflict's figures rest."""
+    nowhere = np.empty((0, len(subject.x)))
+    try:
+        if subject.feasible:
+            return _at_feasible_point(subject, source), nowhere
+        return conflict(subject, chances.with_margins(subject, source), effort)
+    except OutOfTime:
+        return replace(unexplained(subject, Doubt.OUT_OF_TIME), is_partial=True), nowhere
+
+
+def _affordable(subject: Subject, response: Response, seconds: float) -> int:
+    """How many evaluations take so long."""
+    response(subject.x[None])  # the first call may have to compile
+    began = time.perf_counter()
+    response(np.tile(subject.x, (TIMED_POINTS, 1)))
+    return int(seconds * TIMED_POINTS / max(time.perf_counter() - began, 1e-9))
+
+
+def _confirm(subject: Subject, source: Source, found: Explanation, is_exact: bool) -> None:
+    """A feasible point of the fitted models counts only once an evaluation has been feasible."""
+    assert source.paid is not None
+    points, values = source.paid
+    rows = np.flatnonzero(subject.goal.holds(values) & subject.box.settled(points)[1] & is_exact)
+    found.is_confirmed = bool(len(rows))
+    if found.is_confirmed:
+        best = rows[subject.goal.costs(values[rows]).argmin()]
+        found.feasible_point = subject.box.named(points[best])
+    for limit in () if found.is_confirmed else found.limits:
+        limit.in_conflict = None
 
 
 def unexplained(subject: Subject, doubt: Doubt | None) -> Explanation:
@@ -116,19 +131,20 @@ def _at_feasible_point(subject: Subject, source: Source) -> Explanation:
     least = pricing.size * (1e-3 if source.is_fitted else 1e-4)
     if pricing.further_gain > least and pricing.doubt not in (Doubt.THIN, Doubt.EDGE):
         found.further_gain = pricing.further_gain
-    with suppress(Spent):
+    is_free = np.isin(frame.columns, free_columns(box))
+    free = replace(frame, columns=frame.columns[is_free], units=frame.units[is_free])
+    try:
         found.effects = effects(subject, plain, frame, found.limits)
-        if not source.is_fitted:
-            pricing.check_gains()
-        is_free = np.isin(frame.columns, free_columns(box))
-        free = replace(frame, columns=frame.columns[is_free], units=frame.units[is_free])
-        others = Alternatives(subject, source, free) if stepped(box) else None
-        for j in stepped(box) if others else ():
-            assert others is not None
+        others = Alternatives(subject, source, free)
+        for j in stepped(box):
             found.alternatives.append(own := others.of(j))
             if j not in frame.columns and (bound := others.bound(j, own)):
                 found.limits.append(bound)
-        _judge_by_steps(found, pricing.size or abs(subject.objective), len(frame.columns) > 0)
+        if not source.is_fitted:
+            pricing.check_gains()
+    except OutOfTime:
+        found.is_partial = True
+    _judge_by_steps(found, pricing.size or abs(subject.objective), len(frame.columns) > 0)
     return found
 
 
@@ -159,6 +175,8 @@ def _columns(subject: Subject, is_mathematics: bool, is_fitted: bool) -> Indices
 
 
 def _is_settled(found: Explanation) -> bool:
+    if found.doubt is Doubt.OUT_OF_TIME:
+        return True
     if not found.feasible or found.doubt is Doubt.THIN:
         return False
     return all(
@@ -167,7 +185,7 @@ def _is_settled(found: Explanation) -> bool:
     )
 
 
-def _unconfirmed(subject: Subject, evidence: Evidence, witnesses: Vector) -> Vector:
+def _unconfirmed(subject: Subject, evidence: Evidence, witnesses: Matrix) -> Matrix:
     """Those that are not within a thousandth of each range of a point that was paid for."""
     near = 1e-3 * (subject.box.upper - subject.box.lower)
     is_known = np.any(np.all(np.abs(witnesses[:, None] - evidence.points) <= near, axis=2), axis=1)

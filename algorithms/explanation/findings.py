@@ -18,7 +18,7 @@ class Doubt(StrEnum):
     THIN = "thin data"
     STEPS = "steps"
     NO_VALUES = "no values"
-    TOO_LARGE = "too large"
+    OUT_OF_TIME = "out of time"
 
 
 @dataclass
@@ -85,7 +85,9 @@ class Explanation:
     is_fitted: bool = False
     """Whether it rests on models that were fitted to paid evaluations."""
     evaluations: int = 0
-    """The paid evaluations that it had, or else those that it made of a cheap problem."""
+    """The paid evaluations that it had."""
+    is_partial: bool = False
+    """Whether its time ran out."""
     doubt: Doubt | None = None
     """What withholds every price."""
     further_gain: float | None = None

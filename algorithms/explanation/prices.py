@@ -26,12 +26,14 @@ class Thresholds:
     """The most that it may gain."""
     active: float
     """A limit binds if it is so near."""
+    balanced: float
+    """The search is left out if the multipliers leave so little of the objective's slope."""
     imbalance: float
-    """The most of the objective's slope that the multipliers may leave."""
+    """The most that they may leave after it."""
 
 
-EXACT = Thresholds(radius=0.5, gain=1e-3, active=1e-6, imbalance=1e-3)
-FITTED = Thresholds(radius=0.15, gain=1e-2, active=1e-4, imbalance=0.1)
+EXACT = Thresholds(radius=0.5, gain=1e-3, active=1e-6, balanced=1e-7, imbalance=1e-3)
+FITTED = Thresholds(radius=0.15, gain=1e-2, active=1e-4, balanced=1e-3, imbalance=0.1)
 NEAR = 1e-3
 """A limit that is so near all but binds. Where there are no prices, it is said to."""
 NEGLIGIBLE = 1e-7
@@ -97,9 +99,9 @@ class Pricing:
 
     def _priced(self) -> list[Limit]:
         frame, rules = self._start, self._rules
-        # Fitted models are surest at the point itself, so they need not be followed if it balances.
+        # No search is needed if the slopes balance. Fitted models are surest at the point itself.
         at_start = Balance(self._goal, frame, self._values, self._slopes, EXACT.active)
-        stays = self._source.is_fitted and at_start.imbalance <= EXACT.imbalance * self._spread
+        stays = at_start.imbalance <= rules.balanced * self._spread
         reached = descend(self._response, frame, self._goal, 0 if stays else rules.radius)
         self.further_gain, self.cost = max(self.cost - reached.cost, 0), reached.cost
         self._end = end = frame.at(reached.x)
@@ -109,7 +111,7 @@ class Pricing:
         errors = None if errors is None else errors[:, :, frame.columns] * end.rates
         # Steps that are taken as continuous cannot be met more nearly than one of them.
         steps = self._subject.box.steps[frame.columns] / frame.rates
-        allowed = rules.gain * self.size + np.abs(finite(self._slopes[0])) @ steps
+        allowed = rules.gain * self.size + float(np.abs(finite(self._slopes[0])) @ steps)
         if self.further_gain > 0.5 * abs(self._subject.objective):  # the optimum is near 0
             allowed = max(allowed, rules.gain * self._spread)
         is_unbalanced = balance.imbalance > rules.imbalance * self._spread
@@ -203,7 +205,7 @@ class Pricing:
         return limits
 
     def _is_at_edge(self) -> bool:
-        """Whether points next to the best one have no values, which is a limit that nobody wrote."""
+        """Whether points next to the best one have no values, a limit that nobody wrote."""
         frame, failed = self._start, self._source.failed
         if failed is not None:
             is_alike = ~np.delete(failed != frame.x, frame.columns, axis=1).any(axis=1)

@@ -1,7 +1,8 @@
 """What is explained: a point of a problem, and how more can be learnt about its surroundings."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -113,22 +114,17 @@ class Source:
         return self.paid is not None
 
 
-class Spent(Exception):
-    """A cheap problem has been evaluated as often as an explanation may."""
+class OutOfTime(Exception):
+    """An explanation has taken as long as it may."""
 
 
-class Counted:
-    """A response that raises `Spent` once it has been asked for `most` points."""
+def timed(source: Source, seconds: float) -> Source:
+    """The same, but its response raises `OutOfTime` once so many seconds have passed."""
+    end = time.monotonic() + seconds
 
-    def __init__(self, response: Response, most: int) -> None:
-        self._response, self._most, self.count = response, most, 0
+    def response(points: Matrix) -> Matrix:
+        if time.monotonic() > end:
+            raise OutOfTime
+        return source.response(points)
 
-    @property
-    def left(self) -> int:
-        return self._most - self.count
-
-    def __call__(self, points: Matrix) -> Matrix:
-        if len(points) > self.left:
-            raise Spent
-        self.count += len(points)
-        return self._response(points)
+    return replace(source, response=response)

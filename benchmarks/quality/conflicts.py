@@ -29,7 +29,7 @@ def measure(way, seed):
     result, paid = recorded(problem, 1, SIZE)
     subject, began = subject_at(problem, result), time.process_time()
     if way == "cheap":
-        found = explain_cheap(subject, response_of(problem, subject), 10**6)
+        found = explain_cheap(subject, response_of(problem, subject))
     else:
         found = explain_costly(subject, evidence_of(problem, subject, paid))
     named = {each.name for each in found.limits if each.in_conflict}

@@ -63,7 +63,7 @@ def measure(way, name):
             continue
         subject = subject_at(problem, result)
         if way == "cheap":
-            found = explain_cheap(subject, response_of(problem, subject), 10**6)
+            found = explain_cheap(subject, response_of(problem, subject))
         else:
             found = explain_costly(subject, evidence_of(problem, subject, paid))
         counts += compared(problem_of(name), subject, found, 0.01 if way == "cheap" else 0.1)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Set
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -71,8 +72,11 @@ class Journal:
         return self.ranked.group
 
 
-def ranked_runs(data: Data) -> dict[str, list[Ranked]]:
-    """By problem, its own runs from the best to the worst. Older versions of problems come last."""
+def ranked_runs(data: Data, journalled: Set[int]) -> dict[str, list[Ranked]]:
+    """By problem, the runs from the best to the worst. Older versions of problems come last.
+
+    Of a built-in problem, which may have very many, it has only those that are `journalled`.
+    """
     runs = [
         Ranked(
             row.run_id,
@@ -84,10 +88,12 @@ def ranked_runs(data: Data) -> dict[str, list[Ranked]]:
             row.evaluations,
         )
         for row in data.unfinished
+        if row.run_id in journalled or not data.groups[row.group_id].spec.is_built_in
     ]
     columns = ["run_id", "group_id", "seed", "violation", "best_f", "evaluations"]
     for sample in (each for each in data.samples if not each.imported):
-        for run_id, group, seed, violation, f, count in sample.runs[columns].tolist():
+        is_wanted = np.isin(sample.runs["run_id"], [*journalled]) | (not sample.spec.is_built_in)
+        for run_id, group, seed, violation, f, count in sample.runs[is_wanted][columns].tolist():
             runs.append(Ranked(run_id, data.groups[group], seed, "done", violation, f, int(count)))
 
     def rank(run: Ranked) -> tuple[float, float, bool, int]:
@@ -105,7 +111,7 @@ def best_journals(data: Data) -> list[Journal]:
     """For each problem, that of the journalled run with the best point, finished or not."""
     with data.database.read() as connection:
         ids = {run.run_id for run in journal_tables.journalled(connection, list(data.groups))}
-        own = ([r for r in runs if r.run_id in ids] for runs in ranked_runs(data).values() if ids)
+        own = ([r for r in runs if r.run_id in ids] for runs in ranked_runs(data, ids).values())
         return [*filter(None, (journal_of(connection, data, runs[0]) for runs in own if runs))]
 
 

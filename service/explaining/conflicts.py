@@ -29,7 +29,11 @@ def of_conflict(explained: Explained, words: Wording) -> Iterator[str]:
             yield f"These limits seem to conflict: no point was found that meets {names} together."
         else:
             yield f"The conflict seems to lie in {names} alone: no point was found that meets it."
-        yield from (_easing(each, words, found.has_more_conflicts) for each in members)
+        yield from (
+            _easing(each, words, found.has_more_conflicts)
+            for each in members
+            if each.ease_by or not found.is_partial
+        )
         if found.has_more_conflicts:
             yield "That is not the only conflict: with one of these eased, other limits still fail."
         figures = ", and its figures are estimates" * found.is_fitted

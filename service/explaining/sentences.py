@@ -15,8 +15,8 @@ def sentences(explained: Explained) -> list[str]:
     found, words = explained.found, Wording(explained.design)
     if found.doubt is Doubt.NO_VALUES:
         return ["Nothing can be explained, since no point gave finite values."]
-    if found.doubt is Doubt.TOO_LARGE:
-        own = ["The problem is too large, or too slow, to be explained in a short search."]
+    if found.doubt is Doubt.OUT_OF_TIME:
+        own = ["The problem is too large, or too slow, to be explained in the time allowed."]
     else:
         own = [*(of_optimum if found.feasible else of_conflict)(explained, words)]
     return [*own, *_of_scatter(explained, words), *_basis(explained, words)]
@@ -47,10 +47,12 @@ def _of_scatter(explained: Explained, words: Wording) -> Iterator[str]:
 
 def _basis(explained: Explained, words: Wording) -> Iterator[str]:
     found = explained.found
-    if found.is_fitted and found.doubt not in (Doubt.THIN, Doubt.TOO_LARGE):
+    if found.is_fitted and found.doubt not in (Doubt.THIN, Doubt.OUT_OF_TIME):
         data = counted(found.evaluations, "noisy " * ("draws" in words.point) + "evaluation")
         paid = f", {explained.paid:,} of them paid for by `explain`" * bool(explained.paid)
         error = " A ± is one standard error." * any(map(words.error, found.limits))
         yield f"This rests on models fitted to {data}{paid}.{error}"
+    if found.is_partial and found.doubt is not Doubt.OUT_OF_TIME:
+        yield "The time that is allowed ran out, so some of the findings are missing."
     if explained.design.run["status"] != "done":
         yield "The run has not ended, so this is of its best point so far."

@@ -3,14 +3,18 @@
 import sys
 from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from feasilab.algorithms.evaluation.journal import COSTLY_SECONDS
 from feasilab.algorithms.evaluation.judge import Judge
-from feasilab.algorithms.explanation.explain import explain_cheap, explain_costly, unexplained
+from feasilab.algorithms.explanation.explain import (
+    SECONDS,
+    explain_cheap,
+    explain_costly,
+    unexplained,
+)
 from feasilab.algorithms.explanation.findings import Doubt, Explanation, Limit
 from feasilab.algorithms.explanation.of_problem import evidence_of, response_of, subject_of
 from feasilab.algorithms.explanation.subject import Subject
@@ -30,8 +34,8 @@ from feasilab.service.store.database import Database
 from feasilab.service.studies.request import at_place
 from feasilab.service.worker.result_rows import described
 
-SECONDS, MOST_EVALUATIONS = 20, 2_000_000
-"""A cheap problem is evaluated for about so long at the pace of its run, and at most so often."""
+BRIEFLY = 15
+"""The seconds that an explanation may take where it was not asked for, as at the end of `run`."""
 NOISY_CALLS = 2_000
 """Of a cheap problem with noise."""
 
@@ -49,13 +53,17 @@ class Explained:
 
 
 def explain(
-    database: Database, run_id: int, calls: int = 0, scatter: GivenScatter = None
+    database: Database,
+    run_id: int,
+    calls: int = 0,
+    scatter: GivenScatter = None,
+    seconds: float = SECONDS,
 ) -> Explained:
     """Works it out anew if it can, and keeps it for a finished run."""
     with database.read() as connection:
         design = Design.read(connection, run_id)
     with at_place(f"run {run_id} cannot be explained"):
-        session = _Session(database, design)
+        session = _Session(database, design, seconds)
         problem = session.problem
     with at_place("--scatter"):
         spread = Scatter.read(read_scatter(scatter), problem.box)
@@ -64,11 +72,11 @@ def explain(
                 "no variable would scatter. One with steps or choices must be named, as in "
                 f"{problem.variables[0]}=1%."
             )
-    if (calls or spread) and session.lack and not (spread and not calls and session.has_journal):
+    if session.lack and (calls or (spread and session.is_quick)):
         flag = "--calls" if calls else "--scatter"
         raise InputError(f"{flag} needs the model of run {run_id}. {session.lack}")
     explained = session.explained(calls, spread)
-    if session.is_final and not spread:
+    if session.is_final and not spread and (seconds >= SECONDS or not explained.found.is_partial):
         text = stored.dumps(explained.found)
         with suppress(FeasilabError):  # a database that is read-only or busy loses only a shortcut
             database.transact(lambda c: explanations.save(c, run_id, text), patience=5)
@@ -84,44 +92,39 @@ def recall(database: Database, run_id: int, keeps: bool = False) -> Explained:
     if kept and design.point:
         return Explained(design, kept, paid)
     if keeps:
-        return explain(database, run_id)
+        return explain(database, run_id, seconds=BRIEFLY)
     with at_place(f"run {run_id} cannot be explained"):
-        return _Session(database, design).explained(0, None)
+        return _Session(database, design, BRIEFLY).explained(0, None)
 
 
 class _Session:
-    def __init__(self, database: Database, design: Design) -> None:
+    def __init__(self, database: Database, design: Design, seconds: float) -> None:
         run = design.run
         if not (run["point"] or run["best_x"]):
             state = "was imported without its point" if run["imported"] else f"is {run['status']}"
             raise InputError(f"it {state}, and has no best point.")
-        self._database = database
+        self._database, self._seconds = database, seconds
         self.problem, self.lack = found = rebuilt(design)
         self._design = design if run["point"] else _with_point(design, found)
         with database.read() as connection:
             self.has_journal = journal.cost(connection, run["run_id"]) is not None
             self._kept = stored.loads(explanations.read(connection, run["run_id"]))
         self.is_final = run["status"] == "done" and "campaign" not in run and bool(run["point"])
-        if self.lack and self._is_quick and not (self._kept or self.has_journal):
+        if self.lack and self.is_quick and not self._kept:
             raise InputError(f"its problem is written in Python. {self.lack}")
 
-    @cached_property
-    def _pace(self) -> float:
-        """The seconds of one evaluation, with the method's own."""
-        run = self._design.run
-        return (run["seconds"] or 0) / max(run["evaluations"] or 0, 1)
-
     @property
-    def _is_quick(self) -> bool:
+    def is_quick(self) -> bool:
         """A Python problem is costly if its run kept a journal, or would have by default."""
-        traits = self.problem.evaluator.traits
-        is_slow = self.has_journal or self._pace >= COSTLY_SECONDS
+        traits, run = self.problem.evaluator.traits, self._design.run
+        pace = (run["seconds"] or 0) / max(run["evaluations"] or 0, 1)
+        is_slow = self.has_journal or pace >= COSTLY_SECONDS
         return traits.cheap or not (traits.has_outputs or is_slow)
 
     def explained(self, calls: int, scatter: Scatter | None) -> Explained:
         design, problem, point = self._design, self.problem, self._design.point
         assert point is not None
-        if self.lack and self._is_quick and self._kept:
+        if self.lack and self.is_quick and self._kept:
             return Explained(design, self._kept, lack=self.lack)
         texts = {problem.variables[j]: problem.box.choices[j] for j in problem.box.texts}
         x = np.array(
@@ -143,7 +146,7 @@ class _Session:
         with one_thread(), redirect_stdout(sys.stderr), np.errstate(all="ignore"):
             if point["f"] is None and not point["constraints"]:
                 return Explained(design, unexplained(subject, Doubt.NO_VALUES))
-            if self._is_quick and not is_noisy:
+            if self.is_quick and not is_noisy:
                 return Explained(design, self._cheaply(subject, deviations))
             return self._from_evidence(subject, deviations, calls, is_noisy)
 
@@ -153,11 +156,13 @@ class _Session:
             found = unexplained(subject, None)
             found.feasible_point = problem.box.named(np.asarray(problem.best_x))
             return found
-        most = MOST_EVALUATIONS
-        if not problem.evaluator.traits.cheap:
-            most = int(min(most, SECONDS / max(self._pace, 1e-9)))
-        response = response_of(problem, subject)
-        return explain_cheap(subject, response, most, problem.definition is not None, deviations)
+        return explain_cheap(
+            subject,
+            response_of(problem, subject),
+            is_mathematics=problem.definition is not None,
+            deviations=deviations,
+            seconds=self._seconds,
+        )
 
     def _from_evidence(
         self, subject: Subject, deviations: Vector | None, calls: int, is_noisy: bool
@@ -174,10 +179,10 @@ class _Session:
         with self._database.read() as connection:
             paid, earlier = paid_for(connection, design, subject.x, own)
         evidence = evidence_of(problem, subject, paid)
-        evidence.is_noisy, is_free = is_noisy, self._is_quick
+        evidence.is_noisy, is_free = is_noisy, self.is_quick
         evidence.call = payer = Payer(None if is_free else self._database, design, problem, paid)
         evidence.calls_left = NOISY_CALLS if is_free else max(calls - earlier, 0)
-        found = explain_costly(subject, evidence, deviations)
+        found = explain_costly(subject, evidence, deviations=deviations, seconds=self._seconds)
         found.limits += map(_soft_limit, soft)
         return Explained(design, found, earlier + payer.count * (not is_free), self.lack)
 

@@ -43,11 +43,8 @@ def handovers(data: Data) -> list[Handover]:
             run.run_id for run in journal_tables.journalled(connection, list(data.groups))
         }
     newest: dict[str, list[Ranked]] = {}
-    for runs in ranked_runs(data).values():
-        if runs[0].group.spec.is_built_in:
-            runs = [each for each in runs if each.run_id in with_journals]
-        if runs:
-            newest.setdefault(runs[0].group.spec.problem, runs)
+    for runs in ranked_runs(data, with_journals).values():
+        newest.setdefault(runs[0].group.spec.problem, runs)
     if len(newest) > MOST_DESIGNS:
         data.warn(
             f"The report has the first {MOST_DESIGNS} of {len(newest)} designs. -p chooses others."
@@ -75,7 +72,7 @@ def _handover(data: Data, runs: list[Ranked]) -> Handover | None:
     history = [
         *_history(design, journal, explained),
         *drawn(partial(journals.progress, design, curves), "Each run's best point so far."),
-        designs.runs(runs, MOST_RUNS, design),
+        *([designs.runs(runs, MOST_RUNS, design)] if runs[1:] else []),
     ]
     sections = [
         Section("The problem", [*filter(None, [designs.problem(design)])]),
@@ -121,10 +118,11 @@ def _headline(design: Design, problem: str) -> str:
 
 
 def _findings(explained: Explained) -> Iterator[Part]:
-    caption = "Constraints are blue, and bounds orange."
-    caption += " A line is one standard error." * (
-        explained.found.is_fitted and explained.found.feasible
-    )
+    found = explained.found
+    caption = "The limits, in order." if found.feasible else "The limits in conflict."
+    if any(each.kind != "constraint" for each in found.limits):
+        caption += " Constraints are blue, and bounds orange."
+    caption += " A line is one standard error." * (found.is_fitted and found.feasible)
     yield from drawn(partial(limits.limits, explained), caption)
     for part in Findings:
         yield from sheet(explained, part).shown

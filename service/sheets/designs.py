@@ -33,7 +33,8 @@ def problem(design: Design) -> Table | None:
         rows.append(["reliability", "", f"{reliability} for each inequality, under the scatter"])
     for row, before in reversed(list(zip(rows[1:], rows, strict=False))):
         row[0] = "" if row[0] == before[0] else row[0]
-    return Table(["", "name", "formula"], rows, "As it was written", [*_model(design, outline)])
+    lines = [dict(zip(("", "name", "formula"), row, strict=True)) for row in rows]
+    return Table.filled(lines, "As it was written", [*_model(design, outline)])
 
 
 def _model(design: Design, outline: Mapping[str, Any]) -> Iterator[str]:
@@ -81,13 +82,16 @@ def values(design: Design) -> Iterator[Table]:
         kind = "without the cost of soft constraints"
         lines.append({"name": "objective", "kind": kind, "value": _value(point["objective"])})
     lines = [line | {"unit": point.get("f_unit")} for line in lines]
+    if design.objective.isidentifier() and len(lines) == 1 and not f:  # it stands below, by name
+        lines = lines * (design.objective in point["variables"])
     for kind in ("output", "term"):
         own = point.get(f"{kind}s", {}).items()
         lines += [
             {"name": name, "kind": kind, "value": _value(value), "unit": design.unit(name)}
             for name, value in own
         ]
-    yield Table.filled(lines, "Results")
+    if lines:
+        yield Table.filled(lines, "Results")
 
 
 def _value(value: float | str | None) -> Figure | None:

@@ -12,7 +12,14 @@ from feasilab.service.store.campaign_models import (
     campaign_runs,
     campaigns,
 )
-from feasilab.service.store.models import evaluations, results, run_groups, runs, studies
+from feasilab.service.store.models import (
+    evaluations,
+    explanation_calls,
+    results,
+    run_groups,
+    runs,
+    studies,
+)
 
 _HAS_JOURNAL = exists().where(evaluations.c.run_id == runs.c.id)
 # The journal of a campaign's ended run repeats its trials, and misses any later correction.
@@ -62,11 +69,18 @@ def counts(connection: Connection, group_id: int, with_probes: bool) -> Sequence
 def journal_rows(
     connection: Connection, run_ids: Sequence[int], with_probes: bool
 ) -> Iterator[Any]:
-    """Rows of `format`, `floats`, `failure` and `waited`, run by run, whatever their state."""
+    """Rows of `format`, `floats`, `failure` and `waited`, run by run, whatever their state.
+
+    The calls that `explain` paid for follow them.
+    """
     query = select(*evaluations.c["format", "floats", "failure", "waited"])
     query = query if with_probes else query.where(~evaluations.c.probe)
     query = query.order_by(*evaluations.c["run_id", "probe", "number"])
     for batch in batches(connection, query, evaluations.c.run_id, run_ids):
+        yield from batch
+    more = select(*explanation_calls.c["format", "floats", "failure", "waited"])
+    more = more.order_by(*explanation_calls.c["run_id", "number"])
+    for batch in batches(connection, more, explanation_calls.c.run_id, run_ids):
         yield from batch
 
 

@@ -54,7 +54,7 @@ def evaluations(journals: Sequence[Journal]) -> Figure:
         panel.set_ylabel(style.literal(journal.design.objective_title))
     doubts = (_doubt(journal.design.outline, journal.design.point) for journal in journals)
     line = next(filter(None, doubts), "best feasible so far")
-    style.legend(figure, {**_KEY, line: _BEST_SO_FAR})
+    style.legend(figure, {**_key(journals), line: _BEST_SO_FAR})
     return figure
 
 
@@ -79,6 +79,11 @@ def progress(design: Design, curves: Mapping[Ranked, Sequence[Sequence[Any]]]) -
     )
     style.legend(figure, {best: _BEST_SO_FAR} | ({"other runs": other} if rows[1:] else {}))
     return figure
+
+
+def _key(journals: Sequence[Journal]) -> dict[str, dict[str, Any]]:
+    has_failures = any(each.failed.any() for each in journals)
+    return {name: look for name, look in _KEY.items() if name != "failed" or has_failures}
 
 
 def _doubt(outline: Mapping[str, Any] | None, point: Mapping[str, Any] | None) -> str | None:
@@ -123,7 +128,7 @@ def variables(journal: Journal) -> Figure:
     style.label_axes(axes, "", journal.design.objective_title)
     for panel, name in zip(axes, names, strict=True):
         panel.set_xlabel(style.literal(titled(name, journal.design.unit(name))))
-    style.legend(figure, {**_KEY, "best": _BEST})
+    style.legend(figure, {**_key([journal]), "best": _BEST})
     return figure
 
 
