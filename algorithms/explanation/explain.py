@@ -125,6 +125,7 @@ def unexplained(subject: Subject, doubt: Doubt | None) -> Explanation:
 def _at_feasible_point(subject: Subject, source: Source) -> Explanation:
     box, plain, source = subject.box, source, chances.with_margins(subject, source)
     frame = Frame.about(box, subject.x, _columns(subject, source.is_mathematics, source.is_fitted))
+    frame = frame.at_own_sizes(plain.response)
     frame = frame if source.is_fitted else frame.narrowed(plain.response)
     pricing = Pricing(subject, source, frame)
     found = Explanation(pricing.limits, True, doubt=pricing.doubt)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
-from feasilab.algorithms.explanation.frame import LEAST_SHARE
+from feasilab.algorithms.explanation.frame import LEAST_SHARE, NEAR_ZERO
 from feasilab.problems.arrays import Indices, Matrix, Vector
 from feasilab.problems.variables.box import Box
 
@@ -32,7 +32,7 @@ _RISE, _BEND = _SERIES.deriv(), _SERIES.deriv(2)
 class Inputs:
     """Points as offsets from `x`: in shares of each range, or else relative to each value."""
 
-    def __init__(self, box: Box, x: Vector, are_relative: bool) -> None:
+    def __init__(self, box: Box, x: Vector, points: Matrix, are_relative: bool) -> None:
         self._x, self._texts = x, [(j, len(box.choices[j])) for j in box.texts]
         is_positive = box.lower > 0
         self._is_log = is_positive if are_relative else np.isin(np.arange(len(x)), box.log)
@@ -40,7 +40,13 @@ class Inputs:
         with np.errstate(all="ignore"):
             ratios = np.where(box.upper > box.lower, np.log(box.upper / box.lower), np.inf)
         if are_relative:
-            ranges, ratios = np.maximum(np.abs(x), LEAST_SHARE * ranges), np.ones(len(x))
+            least = LEAST_SHARE * ranges  # infinite for a variable that is fixed
+            # In a range that is far too wide, the points that were tried near x show its scale.
+            seen = np.percentile(np.abs(points), 25, axis=0)
+            is_tiny = (
+                (np.abs(x) > NEAR_ZERO * least) & (np.abs(x) > 0.1 * seen) & (seen < 0.01 * least)
+            )
+            ranges, ratios = np.maximum(np.abs(x), np.where(is_tiny, 0, least)), np.ones(len(x))
         self._units = np.where(self._is_log, ratios, ranges)
         self._units[list(box.texts)] = np.inf
 
@@ -136,7 +142,7 @@ class Fit:
     ) -> None:
         """`points` holds `x`, and may repeat. A local fit leaves out far points if it can."""
         points, places, counts = np.unique(points, axis=0, return_inverse=True, return_counts=True)
-        self._inputs = [Inputs(box, x, are_relative) for are_relative in (False, True)]
+        self._inputs = [Inputs(box, x, points, are_relative) for are_relative in (False, True)]
         rows = _chosen(
             box, x, points, self._inputs[0], is_local, NOISY_ROWS if is_noisy else MOST_ROWS
         )

@@ -13,6 +13,8 @@ STEP = 1e-5
 """Of a difference, in a frame's coordinates. Near the cube root of a double's precision."""
 LEAST_SHARE = 0.05
 """A variable near 0 has this share of its range as its unit, unless it bends sooner."""
+NEAR_ZERO = 1e-7
+"""A value below this share of that is taken for a 0 that a search did not quite reach."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,20 @@ class Frame:
             a, b = np.where(np.isfinite(a), a, b), np.where(np.isfinite(b), b, a)
             bends = (a - b) / (first - second)
             return a - bends * first, 2 * step * bends
+
+    def at_own_sizes(self, response: Response) -> "Frame":
+        """A variable that is small in its range has its own size as its unit after all, if it has
+        a large part in a constraint at its limit."""
+        sizes = np.abs(self.x[self.columns])
+        is_small = ~self.is_log & (sizes < self.units) & (sizes > NEAR_ZERO * self.units)
+        if not is_small.any():
+            return self
+        own = replace(self, units=np.where(is_small, sizes, self.units))
+        terms = np.abs(finite(own.slopes(response)[1:])) * sizes / own.rates
+        largest = terms.max(axis=1, keepdims=True)
+        is_at_limit = np.abs(response(self.x[None]).T[1:]) < 1e-3 * largest
+        counts = (is_at_limit & (terms > 0.01 * largest)).any(axis=0)
+        return replace(self, units=np.where(counts, own.units, self.units))
 
     def narrowed(self, response: Response) -> "Frame":
         """With a smaller unit for each variable that is small in its range, and bends within it."""

@@ -246,3 +246,17 @@ def test_a_setting_that_was_added_counts_only_away_from_its_default():
         return Spec("p", "print", "m", "e", "h", settings, 9, neutral=neutral).key
 
     assert key({"a": 1}, []) == key({"a": 1, "b": 0}, ["b"]) != key({"a": 1, "b": 1}, [])
+
+
+@pytest.mark.parametrize("release", ["0.2.0"])
+def test_old_runs_are_explained_and_reported(old, tmp_path, monkeypatch):
+    lab, _ = old
+    monkeypatch.setenv("CALLS", str(calls := tmp_path / "calls"))
+    # The multipliers of g06 follow from the slopes at its optimum, (14.095, 0.84296).
+    assert sorted(lab.explain(3)["price"]) == pytest.approx([1097.12, 1229.54], rel=1e-4)
+    with pytest.raises(FeasilabError, match="Name its file with --plugin"):
+        lab.explain(9)
+    assert "Name its file with --plugin" in lab.report("journalled", tmp_path / "r").read_text()
+    lab.load(RELEASED / "journalled.toml")
+    assert lab.explain(9).attrs["sentences"] and not calls.exists()
+    assert lab.sql("SELECT run_id FROM explanations ORDER BY 1")["run_id"].tolist() == [3, 9]

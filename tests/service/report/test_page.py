@@ -19,8 +19,10 @@ def test_the_report_opens_offline_and_whole(solved, tmp_path, study, methods):
         assert page.title() == page.inner_text("h1") == study
         assert page.locator("b").count() == 0
         headings = page.locator("h2").all_inner_texts()
+        assert headings[0].startswith("The problem") == (study == HOSTILE)
+        headings = [each for each in headings if ":" not in each and each != "To repeat it"]
         assert headings == ["Tables", "Plots", "Settings", "Provenance", "References"]
-        assert page.locator("table").first.locator("tbody tr").count() == methods
+        assert page.locator("#tables + div table").locator("tbody tr").count() == methods
         widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
         assert len(widths) >= 5 and min(widths) > 0
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
