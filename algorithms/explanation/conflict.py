@@ -83,7 +83,8 @@ def _feasible_after_all(subject: Subject, finder: Finder) -> tuple[Explanation, 
 
 def _smallest_set(finder: Finder) -> Mask:
     """Empty if a point meets every constraint."""
-    members, learnt = np.zeros(finder.values.shape[1], bool), []
+    members = np.zeros(finder.values.shape[1], bool)
+    learnt: list[Mask] = []
     while finder.meet(members, is_thorough=bool(learnt)):
         broken = finder.broken()
         broken = broken[~broken[:, members].any(axis=1)]

@@ -112,16 +112,18 @@ def share(title, part, whole, target, is_most=False):
 
 
 def rows(way, title, c):
-    title = f"{way}, {title}"
+    title, independent = f"{way}, {title}", c["counted"] - c["dependent"]
     if way == "cheap":
         yield share(f"{title}: given, within 1%", c["near"], c["counted"] - c["withheld"], 0.95)
         yield share(f"{title}: withheld", c["withheld"], c["counted"], 0.1, is_most=True)
         yield share(f"{title}: withheld, of all limits", c["withheld"], c["all"], None)
-        yield share(f"{title}: withheld as dependent", c["dependent"], c["withheld"], None)
+        rest = c["withheld"] - c["dependent"]
+        yield share(f"{title}: withheld, of the independent", rest, independent, None)
         yield share(f"{title}: with a right gain even so", c["gain alone"], c["withheld"], None)
     else:
         yield share(f"{title}: given, and within 10%", c["near"], c["counted"], 0.8)
         yield share(f"{title}: withheld", c["withheld"], c["counted"], None)
+        yield share(f"{title}: within 10%, of the independent", c["near"], independent, None)
         yield share(f"{title}: the dearest limit", c["dearest"], c["runs"], 0.9)
 
 
