@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from feasilab.problems.catalogue import check_name_is_free
 from feasilab.problems.errors import InputError, unknown
-from feasilab.problems.formulas.unit_keys import with_units
 from feasilab.problems.keys import KeyedError, at
 from feasilab.service.plugins.modules import import_file
 from feasilab.service.plugins.sources import Sources
@@ -48,6 +47,7 @@ def command_problem(document: Document, name: str) -> "Problem":
 def model_problem(name: str, table: dict[str, Any], base: Path) -> "Problem":
     """Paths in the table are relative to `base`."""
     from feasilab.problems.commands.table import from_table
+    from feasilab.problems.formulas.unit_keys import with_units
     from feasilab.problems.models import function_table
 
     if "function" in table:

@@ -113,6 +113,7 @@ def _headline(design: Design, problem: str) -> str:
         if hard == 2
         else f"all {counted(hard, 'constraint')}"
     )
+    met = met.replace("constraint", "hard constraint") if point["constraints"][hard:] else met
     meets = f", and meets {met}" * bool(hard)
     return f"The best design of {problem}{so_far} brings {name} to {value}{meets}."
 
