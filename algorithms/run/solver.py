@@ -167,6 +167,8 @@ def _search_and_conclude(plan: RunPlan, tally: Tally) -> Result:
     ended_at = tally.tracker.evaluations, tally.tracker.probes.item()
     stopped_by = tally.end_search()
     verdict = (scatter if scatter and not tally.is_noisy else noise).finish(stopped_by)
+    if not (note or stopped_by or tally.is_noisy):
+        note = "no further correction for the scatter was called for, or could be paid for"
     result = gate.result(note if tally.left else None, stopped_by or "exhausted")
     return replace(
         result,

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -60,6 +61,7 @@ def marked(box: Box, scatter: Scatter | None) -> Box:
 def read_reliability(given: Any, scatter: Scatter | None) -> float | None:
     if given is None:
         return None
+    given = _unquoted(given)
     share = _share(given) if isinstance(given, str) else finite("reliability", given)
     if not 0.5 <= share <= MOST_RELIABLE:
         raise InputError(
@@ -75,7 +77,7 @@ def read_reliability(given: Any, scatter: Scatter | None) -> float | None:
 
 
 def _deviation(name: str, given: Any) -> tuple[float, float]:
-    what = f"the scatter of {name}"
+    what, given = f"the scatter of {name}", _unquoted(given)
     if isinstance(given, str):
         if not math.isfinite(share := _share(given)):
             raise InputError(f'{what} must be a number, or a share such as "1%", not "{given}".')
@@ -83,6 +85,13 @@ def _deviation(name: str, given: Any) -> tuple[float, float]:
     if (value := finite(what, given)) < 0:
         raise InputError(f"{what} is a standard deviation, so it cannot be {value:g}.")
     return value, 0.0
+
+
+def _unquoted(given: Any) -> Any:
+    """A study file may give any number as text."""
+    with suppress(ValueError):
+        return float(given) if isinstance(given, str) else given
+    return given
 
 
 def _share(text: str) -> float:

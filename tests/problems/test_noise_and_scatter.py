@@ -16,7 +16,7 @@ def scattered(scatter, **more):
 
 def test_a_deviation_is_in_units_or_a_share_of_the_value():
     bounds = dict.fromkeys("abc", (-9, 9))
-    problem = Problem("p", bounds, sum, scatter={"a": 0.05, 2: " 1.5 %"}, reliability="99.9%")
+    problem = Problem("p", bounds, sum, scatter={"a": "0.05", 2: " 1.5 %"}, reliability="99.9%")
     assert problem.scatter.deviations(np.array([3, 3, -4])) == pytest.approx([0.05, 0, 0.06])
     assert problem.reliability == 0.999
 
@@ -30,7 +30,7 @@ def test_one_value_is_for_each_variable_without_steps():
     ("table", "cause"),
     [
         (scattered(-1), r"variables\.x: .*cannot be -1"),
-        (scattered("1"), r'variables\.x: .*such as "1%"'),
+        (scattered("1 mm"), r'variables\.x: .*such as "1%"'),
         (scattered("-1%"), r'variables\.x: .*such as "1%"'),
         (scattered(True), r"variables\.x: .*finite number"),
         (scattered([1]), r"variables\.x: .*finite number"),

@@ -45,7 +45,7 @@ def medians(data: Data, kind: PlotKind) -> Figure:
     for panel, block, series in zip(axes, blocks, drawn, strict=True):
         remark = errors.remark(block) if kind is PlotKind.convergence else ""
         if of_best_point and (doubt := next(filter(None, (s.doubt_of_curves for s in block)), "")):
-            panel.text(0.02, 0.03, doubt, transform=panel.transAxes, size=7, color=style.GREY)
+            panel.text(1, 1, doubt, transform=panel.transAxes, size=8, ha="right", va="top")
         absent = sum(not np.isfinite(median).any() for _, _, (_, median, _) in series)
         unseen = f" ({counted(absent, 'method')} infeasible)" * (0 < absent < len(series))
         style.name_panel(panel, block[0].problem + unseen, remark)
