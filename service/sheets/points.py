@@ -36,7 +36,8 @@ def _line(row: Mapping[str, Any], digits: int, of_slack: int) -> dict[str, Any]:
 
     broken = row.get("probability_broken")
     return {
-        "name": row["name"],
+        # Each link of a named chain has its rule in its name, and the next column has that too.
+        "name": row["name"].removesuffix(f": {row.get('rule')}"),
         "rule": row.get("rule"),
         "kind": None if "rule" in row else row["kind"],
         "value": rounded("reached", digits),

@@ -58,8 +58,8 @@ def test_the_bracket_example_finds_the_best_design_and_shows_it_in_the_users_ter
     assert [row["best"] for row in rows] == pytest.approx([best, best], abs=1e-4)
 
     shown = feasilab("show", 1).stdout
-    assert re.search(rf"width +{width}\n.*\n +ribs +{ribs}", shown)
-    assert re.search(r"headroom +inequality +-\d\S* +0.1", shown)
+    assert re.search(rf"width +{width} +from 0.5 to 4\n.*\n +ribs +{ribs}", shown)
+    assert re.search(r"headroom +height <= 4 +4\.\d+ +4 +-0\.\d+ +0.1 +no, at its price", shown)
 
 
 @pytest.mark.slow

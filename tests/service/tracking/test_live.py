@@ -117,7 +117,7 @@ def test_sync_gives_a_study_its_report_once(lab):
     stored.compute(lab)
     lab.sync()
     (report,) = lab.home.rglob("report.html")
-    assert "The best design: disc" in report.read_text()
+    assert "The best design of disc" in report.read_text()
     report.unlink()
     lab.sync()
     assert not report.exists()
