@@ -290,7 +290,10 @@ def undisturbed(problem, method, seed):
 
 
 def undisturbed_model(row, method, own_journal, source_journal):
-    """An asynchronous run is repeated in the order that it recorded, with no point twice."""
+    """An asynchronous run is repeated in the order that it recorded.
+
+    Just one of its points stands twice, which is the one that looked for noise.
+    """
     problem, past, timing = get_problem(row["problem"]), None, None
     if row["problem"] == "tighter":
         past = read_past(
@@ -302,8 +305,8 @@ def undisturbed_model(row, method, own_journal, source_journal):
             ],
         )
     if row["problem"] == "loose":
-        order = list(dict.fromkeys(tuple(parsed(each["x"])) for each in own_journal))
-        if len(order) != JOURNALLED_BUDGET:
+        order = [tuple(parsed(each["x"])) for each in own_journal]
+        if (len(order), len(set(order))) != (JOURNALLED_BUDGET, JOURNALLED_BUDGET - 1):
             return None
         timing = Timing(order=np.array(order))
     plan = RunPlan(
