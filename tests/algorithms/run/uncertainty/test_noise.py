@@ -1,6 +1,6 @@
 """A noisy run ends with fresh draws, and says no more than those show."""
 
-import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -178,15 +178,19 @@ def test_a_lucky_draw_is_no_success():
     assert any("did not bear it out" in each for each in result.warnings)
 
 
-def test_processes_that_share_a_generator_do_not_pass_for_more_draws():
-    def errors_and_warnings(draw):
-        problem = Problem("p", [(0, 1)], lambda x: time.sleep(0.001) or x[0] + draw(), noisy=True)
-        result = solve(problem, "de+feasibility", budget=800, parallel=4)
-        return result.f_error, " ".join(result.warnings)
+def test_copies_of_one_generator_do_not_pass_for_more_draws():
+    draws = iter(np.random.default_rng(0).standard_normal(200).repeat(4).tolist())
+    problem = Problem("p", [(0, 1)], lambda x: x[0] + next(draws), noisy=True)
+    with ThreadPoolExecutor(1) as thread:
+        result = solve(problem, "de+feasibility", budget=800, parallel=thread)
+    assert "same draws" in result.warnings[0]
+    assert result.f_error == pytest.approx(50**-0.5, rel=0.25)
 
-    error, said = errors_and_warnings(np.random.default_rng(0).standard_normal)
-    assert "same draws" in said and error > 0.85 * 1.2**0.5 / 200**0.5
-    assert "same draws" not in errors_and_warnings(np.random.standard_normal)[1]
+
+def test_forked_processes_do_not_share_numpys_own_generator():
+    draw = np.random.standard_normal
+    problem = Problem("p", [(0, 1)], lambda x: x[0] + draw(), noisy=True)
+    assert solve(problem, "de+feasibility", budget=800, parallel=4).warnings == ()
 
 
 def test_a_noisy_problem_that_never_varies_is_pointed_out():

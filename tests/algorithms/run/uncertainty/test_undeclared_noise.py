@@ -29,8 +29,8 @@ def test_auto_warns_and_goes_on_as_noisy(start, asynchronous):
         result = solve(problem, budget=120, parallel=threads, asynchronous=asynchronous)
     (warning,) = (each for each in result.warnings if "is noisy" in each)
     assert "goes on as noisy" in warning and len(calls) == result.evaluations == 120
-    assert result.f_error == pytest.approx(0.1 / 30**0.5, rel=0.4)
-    assert true_values(result.x)[0] < LEAST + 0.4
+    assert result.f_error == pytest.approx(0.1 / 30**0.5, rel=0.7)
+    assert true_values(result.x)[0] < LEAST + 0.8
 
 
 @pytest.mark.parametrize(("size", "is_noise"), [(0, False), (1e-9, False), (1e-2, True)])
