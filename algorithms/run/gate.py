@@ -60,11 +60,8 @@ class Gate:
         self.tally = tally = tally or Tally(plan)
         self.line, self.coordinates, self.tracker = tally.line, tally.coordinates, tally.tracker
         self.space = replace(self.coordinates.space, starts=len(plan.first_points))
-        self._judge, self.tolerance, self._calls_a_point = (
-            tally.judge,
-            plan.tolerance,
-            calls_a_point,
-        )
+        self._judge, self.tolerance = tally.judge, plan.tolerance
+        self._calls_a_point = calls_a_point
         self.counts: BestTracker | _OwnCounts = self.tracker
         if tally.judge.margins:
             self.counts = _OwnCounts(self.tracker, self.tracker.evaluations, calls_a_point)
@@ -105,10 +102,12 @@ class Gate:
             tracker.add(found.x, None, found, broken, row)
             tally.after_batch()
             return found
-        x = self.space.confine(x) if self._sparing else self.space.confine(x)[:left]
-        found = (self._spare_or_send if self._sparing else self._send)(
-            x, self.coordinates.points(x)
-        )
+        x = self.space.confine(x)
+        if self._sparing:
+            found = self._spare_or_send(x, self.coordinates.points(x))
+        else:
+            x = x[:left]
+            found = self._send(x, self.coordinates.points(x))
         if self.after_evaluating:
             self.after_evaluating()
         return found

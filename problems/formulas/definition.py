@@ -74,7 +74,7 @@ def build(
             numbers[key] = None if table.get(key) is None else _constant("it", table[key])
     shape = shape_of(variables)
     box = make_box(**shape)
-    scatter = Scatter.read(deviations := _scatter(variables), box)
+    scatter = Scatter.read(deviations := scatter_of(variables), box)
     box = marked(box, scatter)
     with at("reliability"):
         reliability = read_reliability(table.get("reliability"), scatter)
@@ -145,7 +145,8 @@ def shape_of(variables: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _scatter(variables: list[dict[str, Any]]) -> dict[str, Any]:
+def scatter_of(variables: list[dict[str, Any]]) -> dict[str, Any]:
+    """The `scatter` that these variables give to `Problem`."""
     return {each["name"]: each["scatter"] for each in variables if "scatter" in each}
 
 
@@ -201,7 +202,7 @@ def _variable(name: str, entry: Any) -> dict[str, Any]:
         checked_table(table, ("name", "range", "integer", "step", "log", "choices", "scatter"))
         variable = {"name": name, **_range(table)}
     variable |= {"scatter": table["scatter"]} if "scatter" in table else {}
-    Scatter.read(_scatter([variable]), make_box(**shape_of([variable])))  # to fail at this key
+    Scatter.read(scatter_of([variable]), make_box(**shape_of([variable])))  # to fail at this key
     return variable
 
 

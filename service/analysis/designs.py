@@ -10,11 +10,10 @@ from typing import Any
 from feasilab.problems.variables.units import OBJECTIVE
 from feasilab.service.store import paid_for, single_run
 from feasilab.service.studies.specs import Spec
-from feasilab.service.studies.versions.outlines import Outline, stored_outline
+from feasilab.service.studies.versions.outlines import Outline, sense_of, stored_outline
 from feasilab.service.tables.amounts import titled
 
 Point = dict[str, Any]
-_SENSES = ("minimize", "minimise", "maximize", "maximise")
 
 
 @dataclass(frozen=True)
@@ -80,7 +79,7 @@ def objective_of(outline: Outline | None) -> Any:
     """Its formula, if the problem has one."""
     if not outline or outline.get("is_python"):
         return None
-    return next(outline[sense] for sense in _SENSES if sense in outline)
+    return outline[sense_of(outline)]
 
 
 def with_limits(point: Point, outline: Outline | None, labels: Mapping[str, str]) -> Point:

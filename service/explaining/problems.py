@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from feasilab.problems import Problem, from_definition, get_problem
 from feasilab.problems.catalogue import problem_names
 from feasilab.problems.errors import InputError
-from feasilab.problems.formulas.definition import KEYS, shape_of
+from feasilab.problems.formulas.definition import KEYS, scatter_of, shape_of
 from feasilab.service.analysis.designs import Design
 from feasilab.service.plugins import loading, own_code
 
@@ -69,6 +69,6 @@ def _without_functions(name: str, outline: dict[str, Any]) -> Problem:
         objective=absent,
         maximize=outline["maximize"],
         noisy=outline.get("noisy"),
-        scatter={each["name"]: each["scatter"] for each in variables if "scatter" in each},
+        scatter=scatter_of(variables),
         reliability=outline.get("reliability"),
     )

@@ -188,7 +188,7 @@ class _Session:
 
 
 def _size(row: Point) -> float | None:
-    """What a formula's 1% is of: its limit, or else the value that it limits."""
+    """What a formula's 1% is of: its limit. None if that is 0 or is not known."""
     limit = row.get("limit")
     return abs(limit) if limit else None
 

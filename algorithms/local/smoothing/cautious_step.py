@@ -37,7 +37,7 @@ class CautiousStep:
 
     def __init__(self, surface: Surface, caution: float, is_settling: bool = False) -> None:
         """A step that `is_settling` is the shortest that meets the aims, whatever the objective."""
-        self._surface, self._caution, self._is_settling = surface, caution, is_settling
+        self._surface, self._is_settling = surface, is_settling
         models, aim, n = surface.models, surface.aim, surface.coordinates.count
         self._coefficients = np.array([each.coefficients for each in models])
         self._covariances = np.array([each.covariance for each in models])
@@ -77,7 +77,7 @@ class CautiousStep:
             return surface.moves_to(coordinates.moved(surface.centre, moves))
 
         is_text = np.arange(n) >= len(coordinates.ordered)
-        is_other = is_text & (coordinates.of(surface.centre[None])[0] == 0)
+        is_other = is_text & (surface.origin == 0)
         texts = settled(np.eye(n)[rng.permutation(np.flatnonzero(is_other))[:OTHER_TEXTS]])
         relaxed = surface.moves_to(self._solve(np.zeros(n), is_text).x[None])
         tosses = rng.uniform(-0.5, 0.5, (ROUNDINGS, n)) * coordinates.steps * ~is_text
@@ -99,16 +99,16 @@ class CautiousStep:
         from scipy.optimize import minimize
 
         surface, scale, n = self._surface, self._scale, len(start)
-        place = surface.coordinates.of(surface.centre[None])[0]
-        lower = np.where(held, start, np.maximum(-place, -self._reach)) / scale
-        upper = np.where(held, start, np.minimum(1 - place, self._reach)) / scale
+        lower = np.where(held, start, np.maximum(-surface.origin, -self._reach)) / scale
+        upper = np.where(held, start, np.minimum(1 - surface.origin, self._reach)) / scale
 
         def objective(u: Vector) -> tuple[float, Vector]:
-            values, slopes = self._rows(u[:n] * scale)
-            f, slope = (u[:n] @ u[:n], 2 * u[:n]) if self._is_settling else (values[0], slopes[0])
-            return f + STIFFNESS * u[n], np.append(
-                slope * scale ** (not self._is_settling), STIFFNESS
-            )
+            if self._is_settling:
+                f, slope = u[:n] @ u[:n], 2 * u[:n]
+            else:
+                values, slopes = self._rows(u[:n] * scale)
+                f, slope = values[0], slopes[0] * scale
+            return f + STIFFNESS * u[n], np.append(slope, STIFFNESS)
 
         def slacks(u: Vector) -> Vector:
             return u[n] - self._rows(u[:n] * scale)[0][1:]
@@ -171,7 +171,7 @@ class CautiousStep:
         """Where a formula has no value, its model stands in."""
         surface, coordinates = self._surface, self._surface.coordinates
         assert surface.formulas is not None
-        inward = np.where(coordinates.of(surface.centre[None])[0] + z > 0.5, -1, 1) * DIFFERENCE
+        inward = np.where(surface.origin + z > 0.5, -1, 1) * DIFFERENCE
         moves = np.concatenate(([z], z + np.diag(inward)))
         y = surface.formulas.values(coordinates.relaxed(surface.centre, moves))
         known = surface.is_free & np.isfinite(y).all(axis=0)

@@ -26,8 +26,7 @@ def propose_draws(
     sites, spent = Sites.of(history.points), len(history.points) + len(pending)
     if can_smooth(sites, history.space) and spent >= EXPLORING * (spent + (history.left or 0)):
         smoother = _settled_on(sites, history, fresh, rng)
-        found = _settable(history, smoother.draws(count), rng)
-        return found if len(found) == count else _filled(history, found, count, rng)
+        return _filled(history, _settable(history, smoother.draws(count), rng), count, rng)
     means = replace(history, points=sites.population(), is_answer=None)
     return _filled(history, propose(means, pending, count, rng), count, rng)
 
@@ -56,10 +55,12 @@ def _settable(history: History, x: Matrix, rng: np.random.Generator) -> Matrix:
 
 def _filled(history: History, x: Matrix, count: int, rng: np.random.Generator) -> Matrix:
     """Where no new point is left, known ones are drawn again."""
+    if len(x) == count:
+        return x
     assert history.points is not None
     known = history.points.x[history.answers & (history.points.violation < np.inf)]
     known = known[history.formulas.passes(known)] if history.formulas and len(known) else known
-    if len(x) == count or not len(known):
+    if not len(known):
         return x
     known = np.unique(known, axis=0)
     return np.concatenate((x, np.resize(rng.permutation(known), (count - len(x), x.shape[1]))))

@@ -36,7 +36,8 @@ class Surface:
         """Each of the sites must have a draw that worked. `shapes` are those of an earlier one."""
         self.sites, self.coordinates, self.centre = sites, coordinates, centre
         self.formulas = formulas
-        self._origin = coordinates.of(centre[None])[0]
+        self.origin = coordinates.of(centre[None])[0]
+        """The centre, in the coordinates."""
         self.z = self.moves_to(sites.x)
         squares, freedom = sites.pooled(np.argsort(np.linalg.norm(self.z, axis=1), kind="stable"))
         self.models = [
@@ -59,7 +60,7 @@ class Surface:
         return [each.shape for each in self.models]
 
     def moves_to(self, x: Matrix) -> Matrix:
-        return self.coordinates.of(x) - self._origin
+        return self.coordinates.of(x) - self.origin
 
     @cached_property
     def at_sites(self) -> tuple[Matrix, Matrix]:

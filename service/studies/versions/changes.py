@@ -7,13 +7,12 @@ from typing import Any
 from feasilab.problems.models.identity import digest_changes
 from feasilab.service.studies.specs import Spec
 from feasilab.service.studies.versions.digests import plugins_of, preset_settings
-from feasilab.service.studies.versions.outlines import Outline
+from feasilab.service.studies.versions.outlines import Outline, sense_of
 
 LONGEST_QUOTE = 120
 MOST_PAIRED = 20
 """Beyond so many edited constraints, no likeness is sought between the old and the new."""
 
-_SENSES = ("minimize", "minimise", "maximize", "maximise")
 _PLAIN_KEYS = (
     *("best_known", "accuracy", "start", "revision", "timeout", "exit_codes"),
     *("noisy", "reliability"),
@@ -89,7 +88,7 @@ def _statements(outline: Outline) -> dict[str, str]:
     if outline.get("is_python"):
         found["objective"] = "maximize" if outline["maximize"] else "minimize"
     else:
-        sense = next(each for each in _SENSES if each in outline)
+        sense = sense_of(outline)
         found["objective"] = f"{sense.replace('ise', 'ize')} {outline[sense]}"
     for key in _PLAIN_KEYS:
         if outline.get(key) is not None:

@@ -38,6 +38,11 @@ def model_of(problem: "Problem") -> "Identity | None":
     return None if is_stated and not problem.evaluator.outputs else problem._identity
 
 
+def sense_of(outline: Outline) -> str:
+    """The key that holds its objective, as the user spelt it. A Python problem has none."""
+    return next(key for key in ("minimize", "minimise", "maximize", "maximise") if key in outline)
+
+
 def stored_outline(spec: Spec, stored: str | None) -> Outline | None:
     """None for a built-in problem, and for a program or Python code that 0.2.0 stored."""
     return spec.definition or (json.loads(stored) if stored else None)
