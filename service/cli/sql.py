@@ -17,7 +17,8 @@ def sql(
     """Query the database, read-only.
 
     The views are run_results, method_summary, run_curves, run_attempts, run_progress and
-    run_evaluations.
+    run_evaluations. The aggregates median, stddev (of a sample) and stddev_pop work on SQLite
+    too, and ignore NULLs.
 
     \b
     Examples:

@@ -61,7 +61,7 @@ CURVE_COLUMNS = {
     **dict.fromkeys(("budget", "seed", "run_id", "evaluations"), WHOLE),
     **dict.fromkeys(("best_f", "violation", "feasible_ratio", "diversity"), REAL),
     **dict.fromkeys(store.DIGESTS, TEXT),
-    **dict.fromkeys(("hypervolume", "igd_plus"), REAL),
+    **dict.fromkeys(("hypervolume", "igd_plus", "curve_error"), REAL),
 }
 _JSON_COLUMNS = ("settings", "best_x", "best_point", "objectives")
 _BY_ENDING = {"csv": "csv", "json": "json", "parquet": "parquet", "md": "markdown", "tex": "latex"}

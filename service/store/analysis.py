@@ -153,15 +153,17 @@ def allow_pauses(connection: Connection) -> None:
 
 
 def curve_rows(connection: Connection, group_ids: Sequence[int]) -> Batches:
-    """Its run's study, problem, method, budget and seed; each curve point; digests; indicators."""
+    """Its run's study, problem, method, budget and seed; each curve point; digests; indicators;
+    and its `curve_error`."""
+    view = table("run_curves", *map(column, (*curve_points.c.keys(), "curve_error")))
     names = (studies.c.name, run_groups.c.problem, run_groups.c.method, run_groups.c.budget)
-    is_then = front_curves.c.evaluations == curve_points.c.evaluations
+    is_then = front_curves.c.evaluations == view.c.evaluations
     query = (
-        select(*names, runs.c.seed, curve_points, *run_groups.c[DIGESTS])
-        .add_columns(*front_curves.c["hypervolume", "igd_plus"])
-        .select_from(runs.join(run_groups).join(studies).join(curve_points))
+        select(*names, runs.c.seed, *view.c[:-1], *run_groups.c[DIGESTS])
+        .add_columns(*front_curves.c["hypervolume", "igd_plus"], view.c.curve_error)
+        .select_from(runs.join(run_groups).join(studies).join(view, view.c.run_id == runs.c.id))
         .outerjoin(front_curves, (front_curves.c.run_id == runs.c.id) & is_then)
-        .order_by(runs.c.group_id, runs.c.seed, curve_points.c.evaluations)
+        .order_by(runs.c.group_id, runs.c.seed, view.c.evaluations)
     )
     return batches(connection, query, runs.c.group_id, group_ids)
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from feasilab.problems.errors import InputError
+from feasilab.service.store.aggregates import add_aggregates
 from feasilab.service.store.database import Database
 
 Answer = tuple[list[str], list[list[Any]]]
@@ -31,15 +32,17 @@ def _on_sqlite(uri: str, sql: str) -> Answer:
         # A read-only connection could still create a file, with ATTACH or VACUUM INTO.
         return sqlite3.SQLITE_DENY if action == sqlite3.SQLITE_ATTACH else sqlite3.SQLITE_OK
 
+    faults: list[str] = []
     try:
         with closing(sqlite3.connect(uri, 60, uri=True)) as connection:
             connection.execute("PRAGMA query_only = ON")
             connection.set_authorizer(no_other_file)
+            add_aggregates(connection, faults)
             # Ctrl-C is noticed only when Python code runs.
             connection.set_progress_handler(lambda: 0, 1_000_000)
             return _answer(connection.execute(sql))
     except (sqlite3.Error, ValueError) as error:
-        raise _refused(str(error)) from None
+        raise _refused(faults[0] if faults else str(error)) from None
 
 
 def _on_postgresql(database: Database, sql: str) -> Answer:

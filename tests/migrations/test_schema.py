@@ -94,6 +94,23 @@ def test_an_older_postgresql_is_migrated_only_on_request(postgres):
         assert lab.show(1)["seed"] == 7
 
 
+def test_an_upgrade_keeps_grants_and_the_users_own_views_and_median(postgres):
+    url = postgres.new_database()
+    first_revision_with_a_run(url)
+    with closing(Database(url)) as database, database.write() as connection:
+        for statement in (
+            "GRANT SELECT ON run_curves TO PUBLIC",
+            "CREATE VIEW mine AS SELECT best_f FROM run_curves",
+            "CREATE FUNCTION median(numeric) RETURNS text LANGUAGE sql AS $$SELECT 'mine'$$",
+        ):
+            connection.exec_driver_sql(statement)
+    with Lab(db=url) as lab:
+        lab.upgrade()
+        may_read = "has_table_privilege('public', 'run_curves', 'SELECT')"
+        found = lab.sql(f"SELECT {may_read}, median(1), (SELECT count(*) FROM mine)")
+    assert found.values.tolist() == [[True, "mine", 0]]
+
+
 def test_another_programs_database_is_left_alone(db_url):
     with closing(Database(db_url)) as database:
         with database.write() as connection:

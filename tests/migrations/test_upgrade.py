@@ -93,6 +93,15 @@ def test_old_runs_have_one_objective_and_no_front(old):
     assert len(new) and new.isna().all(axis=None)
 
 
+@every_release
+def test_old_curves_end_at_the_error_of_their_result(old):
+    ends = old[0].sql(
+        "SELECT error, curve_error FROM run_results JOIN run_curves USING (run_id, evaluations)"
+    )
+    assert ends["error"].notna().any()
+    assert ends["curve_error"].equals(ends["error"])
+
+
 def test_results_from_before_revisions_are_of_the_first(old):
     revisions = rows(old[0], "run_results", ["revision"], "NOT imported")["revision"]
     assert set(revisions) == {"1.1.1"}

@@ -4,6 +4,7 @@ import json
 import sqlite3
 import statistics
 from contextlib import closing
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -82,6 +83,44 @@ def test_rates_cover_finished_runs_and_values_cover_feasible_ones(any_lab):
     assert (rows["one"]["median"], rows["one"]["std"]) == (2, None)
     assert "waiting" not in rows
     assert any_lab.best_runs("s") == {"low": 1, "high": 7, "one": 10}
+
+
+@pytest.mark.parametrize(
+    ("maximize", "best_known", "best_f", "error"),
+    [
+        (False, 2.0, 5.0, 3),
+        (True, 7.0, 5.0, 2),
+        (False, None, 5.0, None),
+        (True, 1e308, -1e308, None),
+    ],
+)
+def test_a_curves_error_is_how_much_worse_it_is(any_lab, maximize, best_known, best_f, error):
+    any_lab.submit("s", [replace(group([1], maximize=maximize), best_known=best_known)])
+    settle(any_lab, Outcome(claim(any_lab)[0], "done", result=record(best_f)))
+    assert query(any_lab.database, "SELECT curve_error FROM run_curves")[1] == [[error]]
+    assert any_lab.curves("s")["curve_error"].dropna().tolist() == [error] * (error is not None)
+
+
+def test_median_and_deviations_ignore_nulls_on_either_database(any_lab):
+    samples = {"even": [9, None, 2, 4, 4, 4, 5, 5, 7], "none": [None], "one": [3]}
+    for name, values in samples.items():
+        finish(any_lab, "s", [record(value) for value in values], problem=name)
+    figures = (
+        "median(best_f), stddev(best_f), stddev_samp(best_f), stddev_pop(best_f), median(seed)"
+    )
+    text = f"SELECT {figures} FROM run_results GROUP BY problem ORDER BY problem"
+    even, none, one = query(any_lab.database, text)[1]
+    assert even == pytest.approx([4.5, (32 / 7) ** 0.5, (32 / 7) ** 0.5, 2, 4])
+    assert (none, one) == ([None] * 4 + [0], [3, None, None, 0, 0])
+    assert query(any_lab.database, f"SELECT {figures} FROM run_results WHERE seed < 0")[1] == [
+        [None] * 5
+    ]
+
+
+def test_a_median_of_text_is_refused(any_lab):
+    finish(any_lab, "s", [record()])
+    with pytest.raises(InputError, match=r"median\(\) takes numbers, and got .p.|median\(text\)"):
+        any_lab.sql("SELECT median(problem) FROM run_results")
 
 
 def test_numbers_and_text_read_back_exactly(any_lab):
