@@ -43,11 +43,15 @@ def ui(
         with lab.ui(port) as served:
             under_way = {row["study"] for row in lab.snapshot().running}
             for study, link in served.links.items():
-                print(f"{study}\n  runs:   {link}\n  curves: {served.curves[study]}", flush=True)
-                if lab._has_fronts(study):
-                    print(f"  fronts: {served.fronts[study]}", flush=True)
-                if study in under_way:
-                    print(f"  live:   {served.live[study]}", flush=True)
+                links = {
+                    "methods": served.methods.get(study),
+                    "runs": link,
+                    "curves": served.curves[study],
+                    "fronts": lab._has_fronts(study) and served.fronts[study],
+                    "live": study in under_way and served.live[study],
+                }
+                lines = (f"  {name + ':':8} {each}" for name, each in links.items() if each)
+                print(study, *lines, sep="\n", flush=True)
             if not served.links:
                 print(served.url, flush=True)
             if served.missing:
@@ -66,7 +70,7 @@ def sync(
     ] = False,
     db: DbOption = None,
 ) -> None:
-    """Publish to MLflow the results that are pending, and each changed study's report.
+    """Publish to MLflow the results that are pending, and each changed study's ranking and report.
 
     \b
     Examples:

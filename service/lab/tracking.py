@@ -1,10 +1,8 @@
 """The part of `Lab` that deals with MLflow."""
 
-import tempfile
 import threading
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from feasilab.problems.errors import FeasilabError
@@ -32,7 +30,7 @@ class Tracking(LabCore):
 
         With `rebuild`, every result is looked for in MLflow, and published if it is not there.
         `on_progress` is called with the backlog whenever that changes. With `reports`, each
-        study whose results have changed then gets its report.
+        study whose results have changed then gets its overview and its report.
         """
         self._check_tracking()
         backlog = self._publish(rebuild, on_progress)
@@ -42,23 +40,32 @@ class Tracking(LabCore):
 
     def publish_reports(self, only_journalled: bool = False) -> None:
         """Each takes some seconds, which is why workers leave those of cheap studies to `sync`."""
+        self._sum_up(only_journalled, with_reports=True)
+
+    def _sum_up(self, only_journalled: bool, with_reports: bool) -> None:
+        """Give each study whose results have changed its overview, and then perhaps its report."""
         with self.database.read() as connection:
             carriers = publishing.stale_reports(connection, only_journalled)
         if not carriers:
             return
+        from feasilab.service.report.overview import overview
         from feasilab.service.report.page import report
-        from feasilab.service.tracking.reports import attach
+        from feasilab.service.tracking.reports import Summary, attach
 
-        with tempfile.TemporaryDirectory() as folder:
-            files = {each.parent_id: Path(folder, each.parent_id) for each in carriers}
+        def page(study: str) -> str | None:
+            return (
+                report(self.database, Selection.of(study), None, ALPHA)[0] if with_reports else None
+            )
+
+        summaries = [
+            Summary(each.parent_id, overview(self.database, each), page(each.study))
+            for each in carriers
+        ]
+        if attach(self.tracking_uri, summaries) and with_reports:
             for each in carriers:
-                page, _ = report(self.database, Selection.of(each.study), None, ALPHA)
-                files[each.parent_id].write_text(page, "utf-8")
-            if attach(self.tracking_uri, files):
-                for each in carriers:
-                    self.database.transact(
-                        partial(publishing.note_report, carrier=each), PATIENCE_SECONDS
-                    )
+                self.database.transact(
+                    partial(publishing.note_report, carrier=each), PATIENCE_SECONDS
+                )
 
     def work_with(self, options: WorkOptions) -> "Tally":
         tally = super().work_with(options)
@@ -98,6 +105,7 @@ class Tracking(LabCore):
         from feasilab.service.tracking.ui import Ui
 
         self._check_tracking()
+        self._sum_up(only_journalled=False, with_reports=False)
         with self.database.read() as connection:
             studies = publishing.published_studies(connection)
         return Ui(self.tracking_uri, studies, port)

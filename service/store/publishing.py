@@ -53,8 +53,11 @@ class Carrier:
 
     group_id: int
     study: str
+    study_uid: str
     parent_id: str
     key: str
+    finished_at: float
+    """Of the study's latest result."""
 
 
 def has_work(connection: Connection, token: str) -> bool:
@@ -188,6 +191,7 @@ def stale_reports(connection: Connection, only_journalled: bool) -> list[Carrier
             func.min(run_groups.c.id),
             func.count(),
             func.sum(results.c.run_id),
+            func.max(results.c.finished_at),
         )
         .join_from(results, run_groups, run_groups.c.id == results.c.group_id)
         .group_by(run_groups.c.study_id)
@@ -196,16 +200,16 @@ def stale_reports(connection: Connection, only_journalled: bool) -> list[Carrier
         journalled = select(run_groups.c.study_id).join(runs).where(runs.c.progress.is_not(None))
         totals = totals.where(run_groups.c.study_id.in_(journalled.correlate(None)))
     found = []
-    for _, first, count, total in connection.execute(totals).all():
+    for _, first, count, total, finished_at in connection.execute(totals).all():
         row = connection.execute(
             select(mlflow_groups).where(mlflow_groups.c.group_id == first)
         ).first()
         if (
             row
             and row.parent_id
-            and row.report_key != (key := digest([count, int(total), row.parent_id]))
+            and row.report_key != (key := digest([count, int(total), row.parent_id, finished_at]))
         ):
-            found.append(Carrier(first, row.study, row.parent_id, key))
+            found.append(Carrier(first, row.study, row.study_uid, row.parent_id, key, finished_at))
     return found
 
 

@@ -1,6 +1,7 @@
 """The few things that feasilab asks of MLflow, through its client."""
 
 import logging
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -14,14 +15,17 @@ from mlflow.exceptions import MlflowException
 from mlflow.store.db import utils as migrations
 
 from feasilab.service.store.database import engine_for
-from feasilab.service.tracking import saved_view, settings, sqlite_file
-from feasilab.service.tracking.content import GROUP, Content
+from feasilab.service.tracking import settings, sqlite_file
+from feasilab.service.tracking.content import Content
 
 log = logging.getLogger(__name__)
 
 STUDY_UID = "feasilab.study_uid"
 PAGE = 200
 REQUESTS_AT_ONCE = 6
+_NOTE, _OUR_NOTE = "mlflow.note.content", "feasilab.description"
+_BARE_LINK = re.compile(r"\[The study's report\]\(\S+\)")
+"""The description that 0.2.0 wrote."""
 
 
 @dataclass(frozen=True)
@@ -81,21 +85,19 @@ class Client:
         found = self._api.get_experiment_by_name(name)
         return _experiment(found) if found else None
 
-    def create_experiment(self, name: str, study_uid: str) -> str:
+    def create_experiment(self, name: str, study_uid: str, views: Mapping[str, str]) -> str:
         # Without a kind, the UI opens an experiment on its view for language models.
         tags = {STUDY_UID: study_uid, "mlflow.experimentKind": "custom_model_development"}
         artifacts = self._file and self._file.with_name("mlartifacts").as_uri()
-        return self._api.create_experiment(name, artifacts, tags | saved_view.tags())
+        return self._api.create_experiment(name, artifacts, {**tags, **views})
 
-    def adopt_experiment(self, experiment_id: str, study_uid: str) -> None:
-        for tag in (*saved_view.tags().items(), (STUDY_UID, study_uid)):
-            self._api.set_experiment_tag(experiment_id, *tag)
-
-    def offer_views(self, experiment: Experiment) -> None:
-        """An experiment of an earlier release lacks some."""
-        for name, view in saved_view.tags().items():
-            if name not in experiment.tags:
-                self._api.set_experiment_tag(experiment.id, name, view)
+    def tag_experiment(
+        self, experiment_id: str, tags: Mapping[str, str], present: Mapping[str, str] | None = None
+    ) -> None:
+        """In their order. Those that are `present` already cost no request."""
+        for name, value in tags.items():
+            if (present or {}).get(name) != value:
+                self._api.set_experiment_tag(experiment_id, name, value)
 
     def restore_experiment(self, experiment_id: str) -> None:
         self._api.restore_experiment(experiment_id)
@@ -118,8 +120,8 @@ class Client:
             raise
         return _run(found) if found.info.lifecycle_stage == "active" else None
 
-    def runs_of(self, experiment_id: str, group_key: str) -> Iterator[Run]:
-        token, wanted = None, f"tags.`{GROUP}` = '{group_key}'"
+    def runs_with(self, experiment_id: str, tag: str, value: str) -> Iterator[Run]:
+        token, wanted = None, f"tags.`{tag}` = '{value}'"
         while True:
             page = self._api.search_runs(
                 [experiment_id], wanted, max_results=PAGE, page_token=token
@@ -205,11 +207,11 @@ class Client:
                 return False
         return True
 
-    def describe(self, experiment_id: str, text: str, instead_of: str) -> None:
-        """A description that begins otherwise is the user's, and stays."""
-        key = "mlflow.note.content"
-        if self._api.get_experiment(experiment_id).tags.get(key, instead_of).startswith(instead_of):
-            self._api.set_experiment_tag(experiment_id, key, text)
+    def describe(self, experiment_id: str, text: str) -> None:
+        """A description that a user has written or edited stays."""
+        tags = self._api.get_experiment(experiment_id).tags
+        if (old := tags.get(_NOTE)) in (None, tags.get(_OUR_NOTE)) or _BARE_LINK.fullmatch(old):
+            self.tag_experiment(experiment_id, {_NOTE: text, _OUR_NOTE: text}, tags)
 
     def tag(self, run_id: str, name: str, value: str) -> None:
         self._api.set_tag(run_id, name, value)

@@ -21,7 +21,7 @@ CURVES = "feasilab.curves"
 """Under noise or scatter: why the curves promise more than the result."""
 NO_HYPERVOLUME = "feasilab.hypervolume"
 """With several objectives and no reference: why that metric is missing."""
-PARENT = "mlflow.parentRunId"
+PARENT, COLOUR = "mlflow.parentRunId", "mlflow.runColor"
 FAILED = "failed_evaluations"
 
 # MLflow's limits.
@@ -53,6 +53,27 @@ class Content:
     files: dict[str, bytes] = field(default_factory=dict)
     """Artifacts."""
     status: str = "FINISHED"
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What sums a study up, for an experiment of its own."""
+
+    study: str
+    study_uid: str
+    key: str
+    """Changes with the study's results."""
+    headline: str
+    explanation: str
+    methods: list[Content]
+    views: dict[str, dict[str, Any]]
+    colours: dict[int, str]
+    """For each of the study's groups by id, the colour of its method."""
+
+
+def overview_uid(study_uid: str) -> str:
+    """What the experiment of a study's overview is found by."""
+    return f"{study_uid}-overview"
 
 
 def child(
@@ -91,11 +112,11 @@ def child(
         }
     return Content(
         name=_name(group, f" seed {seed}"),
-        start=_milliseconds(result["finished_at"] - (result["seconds"] or 0)),
-        end=_milliseconds(result["finished_at"]),
+        start=milliseconds(result["finished_at"] - (result["seconds"] or 0)),
+        end=milliseconds(result["finished_at"]),
         tags=tags,
         params=_params(group, seed=seed),
-        metrics=_metrics({name: {0: result[name]} for name in finals} | curves),
+        metrics=metrics({name: {0: result[name]} for name in finals} | curves),
     )
 
 
@@ -107,11 +128,11 @@ def live(group: GroupState, key: str, parent_id: str, run: Row) -> Content:
         curves = {"hypervolume": curves["best_f"], "violation": curves["violation"]}
     return Content(
         name=_name(group, f" seed {run['seed']}"),
-        start=_milliseconds(run["started_at"]),
-        end=_milliseconds(run["updated_at"]),
+        start=milliseconds(run["started_at"]),
+        end=milliseconds(run["updated_at"]),
         tags=_tags(group, key, "run") | {RUN_ID: str(run["run_id"]), PARENT: parent_id},
         params=_params(group, seed=run["seed"]),
-        metrics=_metrics(curves | failed),
+        metrics=metrics(curves | failed),
         status={"failed": "FAILED", "cancelled": "KILLED"}.get(run["status"], "RUNNING"),
     )
 
@@ -150,12 +171,12 @@ def parent(
     scalars |= indicators or {}
     return Content(
         name=_name(group),
-        start=_milliseconds(group.started_at),
-        end=_milliseconds(group.finished_at),
+        start=milliseconds(group.started_at),
+        end=milliseconds(group.finished_at),
         tags=_tags(group, key, "group") | {ORDER: order(group, summary)},
         status="FINISHED" if summary else "KILLED",
         params=_params(group),
-        metrics=_metrics(scalars | _convergence(group, list(_median(curves, group.maximize)))),
+        metrics=metrics(scalars | _convergence(group, list(_median(curves, group.maximize)))),
     )
 
 
@@ -250,7 +271,7 @@ def _median(curves: Sequence[Curve], maximize: bool) -> Iterator[tuple[int, floa
         yield step, sign * (low[1] / 2 + high[1] / 2), low[0] / 2 + high[0] / 2
 
 
-def _metrics(curves: dict[str, Points]) -> list[Metric]:
+def metrics(curves: dict[str, Points]) -> list[Metric]:
     """MLflow stores infinity as 1.8e308, which ruins a chart, so only finite values are kept."""
     return [
         (name, value, step)
@@ -277,5 +298,5 @@ def _is_round(evaluations: int) -> bool:
     return str(evaluations).rstrip("0") in ("1", "2", "5")
 
 
-def _milliseconds(seconds: float) -> int:
+def milliseconds(seconds: float) -> int:
     return round(1000 * seconds)

@@ -1,11 +1,13 @@
 """One experiment for each study, found by a tag so that users may rename it."""
 
 import logging
+from collections.abc import Mapping
 
 from feasilab.service.store import publishing
 from feasilab.service.store.database import Database
 from feasilab.service.store.publishing import Batch
-from feasilab.service.tracking.client import Client
+from feasilab.service.tracking.client import STUDY_UID, Client
+from feasilab.service.tracking.content import overview_uid
 
 log = logging.getLogger(__name__)
 
@@ -25,24 +27,26 @@ def find(client: Client, database: Database, batch: Batch) -> str | None:
     return experiment.id if experiment else None
 
 
-def create(client: Client, batch: Batch) -> str:
+def create(client: Client, name: str, uid: str, views: Mapping[str, str]) -> str:
     """An experiment that a user has prepared is taken over. Another study's is not."""
-    namesake = client.experiment_named(batch.study)
+    namesake = client.experiment_named(name)
     if namesake is None:
-        return client.create_experiment(batch.study, batch.study_uid)
-    if namesake.study_uid in (None, batch.study_uid) and not namesake.deleted:
-        client.adopt_experiment(namesake.id, batch.study_uid)
+        return client.create_experiment(name, uid, views)
+    if namesake.study_uid in (None, uid) and not namesake.deleted:
+        client.tag_experiment(namesake.id, {**views, STUDY_UID: uid})
         return namesake.id
-    name = f"{batch.study}@{batch.study_uid[:6]}"
-    log.info('MLflow has another experiment "%s", so this one is "%s".', batch.study, name)
-    return client.create_experiment(name, batch.study_uid)
+    unique = f"{name}@{uid[:6]}"
+    log.info('MLflow has another experiment "%s", so this one is "%s".', name, unique)
+    return client.create_experiment(unique, uid, views)
 
 
 def retire(client: Client, database: Database, batch: Batch, experiment_id: str) -> None:
-    """Delete the experiment of a deleted study, once nothing is left in it."""
+    """Delete a deleted study's overview, and its experiment once nothing is left in that."""
     with database.read() as connection:
         if publishing.study_exists(connection, batch.study_uid):
             return
+    if (overview := client.experiment_of(overview_uid(batch.study_uid))) and not overview.deleted:
+        client.delete_experiment(overview.id, f"{_retired_name(batch)}: methods")
     if experiment_id != DEFAULT_EXPERIMENT and client.is_empty(experiment_id):
         client.delete_experiment(experiment_id, _retired_name(batch))
 

@@ -14,9 +14,9 @@ from itertools import chain, islice
 from feasilab.service.store import journal_tables, originals
 from feasilab.service.store.database import Database
 from feasilab.service.store.publishing import Batch, Published
-from feasilab.service.tracking import content, experiments, fronts
+from feasilab.service.tracking import content, experiments, fronts, saved_view
 from feasilab.service.tracking.client import Client, Run
-from feasilab.service.tracking.content import KIND, ORDER, PARENT, RESULTS, RUN_ID, Content
+from feasilab.service.tracking.content import GROUP, KIND, ORDER, PARENT, RESULTS, RUN_ID, Content
 
 EDITION = "feasilab.edition"
 """On a campaign's run. Metrics cannot be rewritten, so a correction replaces the run."""
@@ -131,7 +131,7 @@ class _Mirror:
 
     def _remove(self) -> None:
         if experiment_id := experiments.find(self.client, self.database, self.batch):
-            for run in list(self.client.runs_of(experiment_id, self.key)):
+            for run in list(self.client.runs_with(experiment_id, GROUP, self.key)):
                 self.client.discard(run)
             experiments.retire(self.client, self.database, self.batch, experiment_id)
 
@@ -141,8 +141,10 @@ class _Mirror:
         with _experiments:
             experiment_id = experiments.find(client, self.database, batch)
             is_new = experiment_id is None
-            experiment_id = experiment_id or experiments.create(client, batch)
-        found = [] if is_new else list(client.runs_of(experiment_id, self.key))
+            experiment_id = experiment_id or experiments.create(
+                client, batch.study, batch.study_uid, saved_view.OF_STUDY
+            )
+        found = [] if is_new else list(client.runs_with(experiment_id, GROUP, self.key))
         parents = [run for run in found if run.tags.get(KIND) == "group"]
         current = [run for run in parents if _is_current(run, group)]
         opening = content.parent(group, self.key)

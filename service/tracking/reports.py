@@ -1,48 +1,63 @@
-"""Gives parent runs their study's report. As a program, it takes pairs of a run's id and a file.
+"""Gives MLflow what sums studies up: their overviews and reports.
 
-It is a process of its own, so that its caller keeps neither MLflow's memory nor its settings.
+It runs as a process of its own, so that its caller keeps neither MLflow's memory nor its settings.
 """
 
 import os
+import pickle
 import sys
-from collections.abc import Mapping
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from feasilab.service.processes import Supervised
 from feasilab.service.tracking import settings
+from feasilab.service.tracking.content import Overview
 
 NAME = "report.html"
-_NOTE = "[The study's report]"
 
 
-def attach(uri: str, reports: Mapping[str, Path]) -> bool:
+@dataclass(frozen=True)
+class Summary:
+    parent_id: str
+    """The MLflow run that carries the report."""
+    overview: Overview | None
+    report: str | None
+
+
+def attach(uri: str, summaries: Sequence[Summary]) -> bool:
     """Whether all of them arrived. What went wrong is on stderr."""
-    arguments = [str(each) for pair in reports.items() for each in pair]
-    child = Supervised(__name__, arguments, {**settings.environment(), "MLFLOW_TRACKING_URI": uri})
-    try:
-        return child.process.wait() == 0
-    finally:
-        child.kill()
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(pickle.dumps(summaries))
+        environment = {**settings.environment(), "MLFLOW_TRACKING_URI": uri}
+        child = Supervised(__name__, [file.name], environment)
+        try:
+            return child.process.wait() == 0
+        finally:
+            child.kill()
 
 
-def _attach_here(uri: str, run_ids: list[str], files: list[str]) -> bool:
+def attach_here(uri: str, summaries: Sequence[Summary]) -> bool:
+    from feasilab.service.tracking import overview
     from feasilab.service.tracking.client import Client
 
-    client = Client(uri)
-    for run_id, file in zip(run_ids, files, strict=True):
-        if not (
-            (run := client.run(run_id)) and client.attach(run_id, {NAME: Path(file).read_bytes()})
-        ):
-            return False
-        page = f"#/experiments/{run.experiment_id}/runs/{run_id}/artifacts/{NAME}"
-        client.describe(run.experiment_id, f"{_NOTE}({page})", instead_of=_NOTE)
-    return True
+    client, arrived = Client(uri), True
+    for each in summaries:
+        if not (run := client.run(each.parent_id)):
+            arrived = False
+            continue
+        if each.overview:
+            page = f"#/experiments/{run.experiment_id}/runs/{run.id}/artifacts/{NAME}"
+            overview.publish(client, each.overview, run.experiment_id, page)
+        if each.report:
+            arrived &= client.attach(run.id, {NAME: each.report.encode()})
+    return arrived
 
 
 if __name__ == "__main__":
+    uri = os.environ["MLFLOW_TRACKING_URI"]
     try:
-        sys.exit(
-            not _attach_here(os.environ["MLFLOW_TRACKING_URI"], sys.argv[1::2], sys.argv[2::2])
-        )
+        sys.exit(not attach_here(uri, pickle.loads(Path(sys.argv[1]).read_bytes())))
     except Exception as error:
-        sys.exit(f"warning: {settings.explain(error, os.environ['MLFLOW_TRACKING_URI'])}")
+        sys.exit(f"warning: {settings.explain(error, uri)}")

@@ -16,11 +16,11 @@ from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.processes import Supervised
 from feasilab.service.store.database import sqlite_url
 from feasilab.service.tracking import saved_view, settings
+from feasilab.service.tracking.content import overview_uid
 
 HOST = "127.0.0.1"
 USUAL_PORTS = range(5000, 5100)
 START_SECONDS = 180
-CHARTS = "compareRunsMode=CHART&viewStateShareKey="
 
 
 class Ui:
@@ -39,21 +39,25 @@ class Ui:
             self.url = re.sub(r"://.*@", "://", uri).rstrip("/")
         # This also creates a store that is missing, which the server could not do safely.
         ids = _experiment_ids(uri, list(studies.values()))
-        pages = {
-            name: f"{self.url}/#/experiments/{quote(ids[uid])}/runs?workflowType=machine_learning"
-            for name, uid in studies.items()
-            if uid in ids
-        }
-        self.links = {
-            name: f"{page}&viewStateShareKey={saved_view.GROUPS}" for name, page in pages.items()
-        }
+        own = {name: ids[uid] for name, uid in studies.items() if uid in ids}
+        overviews = {n: ids[key] for n in own if (key := overview_uid(studies[n])) in ids}
+
+        def links(experiments: Mapping[str, str], view: str) -> dict[str, str]:
+            return {
+                name: f"{self.url}/{saved_view.link(quote(each), view)}"
+                for name, each in experiments.items()
+            }
+
+        self.methods = links(overviews, saved_view.METHODS)
+        """For each study with a finished run, the table of its methods by mean rank."""
+        self.links = links(own, saved_view.GROUPS)
         """For each study in MLflow, the table of its groups."""
-        self.curves = {name: f"{page}&{CHARTS}{saved_view.CURVES}" for name, page in pages.items()}
-        """Charts of each group's median curve."""
-        self.fronts = {name: f"{page}&{CHARTS}{saved_view.FRONTS}" for name, page in pages.items()}
-        """The same of the hypervolume and IGD+, for problems with several objectives."""
-        self.live = {name: f"{page}&{CHARTS}{saved_view.LIVE}" for name, page in pages.items()}
+        self.live = links(own, saved_view.LIVE)
         """Charts of the runs that are under way."""
+        self.curves = self.live | links(overviews, saved_view.CURVES)
+        """A chart of each problem's median curves. Before any run has finished, as `live`."""
+        self.fronts = self.live | links(overviews, saved_view.FRONTS)
+        """The same of the hypervolume and IGD+, for problems with several objectives."""
         self.missing = [name for name in studies if name not in self.links]
         """The studies with results that this MLflow lacks."""
         if self.served and port:

@@ -23,7 +23,7 @@ def leave_under_way(lab):
         live_runs.note_progress(connection, stored.WORKER)
 
 
-def test_the_printed_links_open_on_the_groups_their_curves_and_live_runs(
+def test_the_printed_links_open_on_the_methods_the_groups_their_curves_and_live_runs(
     feasilab, lab, monkeypatch
 ):
     monkeypatch.setattr(live_runs, "LIVE_AFTER_SECONDS", -1)
@@ -36,16 +36,30 @@ def test_the_printed_links_open_on_the_groups_their_curves_and_live_runs(
         ui = feasilab.start("ui", "--port", port)
         wait_for(lambda: "Ctrl-C" in ui.log.read_text(), 240, "the UI")
         printed = "\n" + ui.log.read_text()
-        links = dict(re.findall(r"(runs|curves): +(\S+)", printed.partition("\ns\n")[2])[:2])
+        links = dict(
+            re.findall(r"(methods|runs|curves): +(\S+)", printed.partition("\ns\n")[2])[:3]
+        )
         links["live"] = re.search(r"live: +(\S+)", printed)[1]
         server = psutil.Process(ui.pid).children(recursive=True)
         bound = [each for process in server for each in process.net_connections()]
         assert {each.laddr for each in bound if each.status == "LISTEN"} == {("127.0.0.1", port)}
 
         page.set_default_timeout(120_000)
+        page.goto(links["methods"])
+        page.get_by_text("4 matching runs").wait_for()
+        page.get_by_text("over 3 problems").wait_for()
+        for name in ("mean_rank", "g06 error"):
+            page.get_by_role("columnheader").filter(has_text=name).first.wait_for()
+        ranked = lab.rank("s")["method"].tolist()
+
+        def methods():
+            return [line for line in page.inner_text("body").splitlines() if line in ranked]
+
+        wait_for(lambda: methods() == ranked, 120, "the methods by mean rank")
+        page.goto("about:blank")
         page.goto(links["runs"])
         page.get_by_text("12 matching runs").wait_for()
-        for name in ("feasible_rate", "success_rate", "median"):
+        for name in ("error", "median"):
             page.get_by_role("columnheader").filter(has_text=name).first.wait_for()
 
         def rows():
@@ -59,6 +73,7 @@ def test_the_printed_links_open_on_the_groups_their_curves_and_live_runs(
         assert rows()[0] == (best["problem"], best["method"])
         page.goto("about:blank")
         page.goto(links["curves"])
+        page.get_by_text("g06/log10 error", exact=True).wait_for()
         page.locator(".js-plotly-plot").first.locator(".scatterlayer .trace").nth(1).wait_for()
         page.goto("about:blank")
         page.goto(links["live"])
