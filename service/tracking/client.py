@@ -22,7 +22,9 @@ log = logging.getLogger(__name__)
 
 STUDY_UID = "feasilab.study_uid"
 PAGE = 200
-REQUESTS_AT_ONCE = 6
+GROUPS_AT_ONCE = 6
+REQUESTS_AT_ONCE = 10
+"""The size of the client's pool of connections. With fewer, a server's processes stand idle."""
 _NOTE, _OUR_NOTE = "mlflow.note.content", "feasilab.description"
 _BARE_LINK = re.compile(r"\[The study's report\]\(\S+\)")
 """The description that 0.2.0 wrote."""
@@ -60,9 +62,9 @@ class Client:
         self._mlflow = MlflowClient(uri)
         self._uri, self._has_warned = uri, False
         self._before_call = before_call
-        self.at_once = 1 if self._file else REQUESTS_AT_ONCE
-        """How many requests are worth having under way."""
-        self._threads = ThreadPoolExecutor(self.at_once)
+        self.at_once = 1 if self._file else GROUPS_AT_ONCE
+        """How many groups are worth publishing side by side."""
+        self._threads = ThreadPoolExecutor(1 if self._file else REQUESTS_AT_ONCE)
 
     @property
     def _api(self) -> Any:
