@@ -145,7 +145,8 @@ def _run_through(plan: RunPlan) -> Result:
                 f'{problem.dimension:,} variables of "{problem.name}". A smaller population or '
                 "another method needs less."
             ) from None
-    result = replace(result, warnings=(*result.warnings, *tally.bounds.warnings(result)))
+    if warnings := tally.bounds.warnings(result):
+        result = replace(result, warnings=(*result.warnings, *warnings))
     if plan.execution.parallel != 1 and not (problem.pointwise or problem.evaluator.traits.cheap):
         unsplit = (
             f'problem "{problem.name}": parallel has no effect on a vectorised function, whose '

@@ -1,7 +1,9 @@
 """The queue and the worker as commands: tiny runs, a second process, and a large enqueue."""
 
 import statistics
+import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import optuna
 
@@ -51,10 +53,28 @@ def tiny_runs():
     return Row(what, value, "twice 0.1.0", ratio >= 2)
 
 
+def bare(count):
+    """The seconds of that many processes which share the same six runs, with no queue."""
+
+    def solve(first):
+        seeds = f"range({first + 1}, 7, {count})"
+        runs = f"[solve('g07', 'de+feasibility', seed, {LONG_BUDGET}) for seed in {seeds}]"
+        script = f"from feasilab.algorithms import solve; {runs}"
+        timed(home, "-c", script, program=[sys.executable], OPENBLAS_NUM_THREADS="1")
+
+    start = time.perf_counter()
+    with scratch() as home, ThreadPoolExecutor(count) as threads:
+        list(threads.map(solve, range(count)))
+    return time.perf_counter() - start
+
+
 def second_process():
     study = ("-p", "g07", *DE, "--budget", LONG_BUDGET, "--seeds", "1..6")
-    ratio = statistics.median(drain(1, *study) / drain(2, *study) for _ in range(ROUNDS))
-    return Row("Two processes against one", f"{ratio:.2f} times", "at least 1.8", ratio >= 1.8)
+    rounds = [(drain(1, *study) / drain(2, *study), bare(1) / bare(2)) for _ in range(ROUNDS)]
+    ours, theirs = map(statistics.median, zip(*rounds, strict=True))
+    share = statistics.median(mine / other for mine, other in rounds)
+    value = f"{ours:.2f} times: {share:.0%} of the {theirs:.2f} of bare processes"
+    return Row("Two processes against one", value, "90% of theirs", share >= 0.9)
 
 
 def large_enqueue():

@@ -5,6 +5,7 @@ An address is a plain integer, so the caller is compiled and cached once for all
 
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from numba import types
 from numba.core import cgutils
@@ -18,14 +19,20 @@ SEVERAL_VALUES = (_MATRIX, _MATRIX, _MATRIX, _MATRIX)
 """The same, where f has a column for each of several objectives."""
 CONSTRAINTS = (_MATRIX, _MATRIX, _MATRIX)
 
+_addresses: WeakKeyDictionary[Dispatcher, int] = WeakKeyDictionary()
+"""A kernel has one of those forms. Asking Numba anew would take a fifth of a tiny run's time."""
+
 
 def address_of(kernel: Callable[..., None] | None, arguments: tuple[Any, ...]) -> int:
     """Where the kernel's machine code starts, for as long as it lives. 0 if it is plain Python."""
     if not isinstance(kernel, Dispatcher):
         return 0
-    kernel.compile(arguments)
-    compiled = kernel.overloads[arguments]
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
+    if kernel not in _addresses:
+        kernel.compile(arguments)
+        compiled = kernel.overloads[arguments]
+        name = compiled.fndesc.llvm_func_name
+        _addresses[kernel] = int(compiled.library.get_pointer_to_function(name))
+    return _addresses[kernel]
 
 
 @intrinsic  # type: ignore[untyped-decorator]

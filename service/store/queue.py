@@ -2,6 +2,7 @@
 
 import json
 import uuid
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Any
 
@@ -232,11 +233,16 @@ def _end(
     broken_off = [row.id for row, ending, _ in endings if ending in ("crashed", "lost")]
     paying = progress.paying_tokens(connection, broken_off)
     states = [
-        {"run": row.id, **_UNCLAIMED}
-        | _next_state(row, ending, detail, has_paid=paying.get(row.id) == row.claim_token)
+        _next_state(row, ending, detail, has_paid=paying.get(row.id) == row.claim_token)
         for row, ending, detail in endings
     ]
-    connection.execute(runs.update().where(runs.c.id == bindparam("run")), states)
+    alike = defaultdict(list)  # most runs end alike, and then share a statement
+    for (row, _, _), state in zip(endings, states, strict=True):
+        alike[*state.items()].append(row.id)
+    for values, ids in alike.items():
+        connection.execute(
+            runs.update().where(runs.c.id.in_(ids)).values(_UNCLAIMED | dict(values))
+        )
     ended = zip(endings, states, strict=True)
     if given_up := [each[0] for each, state in ended if state["status"] in ("failed", "cancelled")]:
         live_runs.note_endings(connection, runs.c.id.in_([row.id for row in given_up]))

@@ -24,8 +24,10 @@ class UnderNoise:
     def __init__(self, plan: RunPlan, tally: Tally, scatter: UnderScatter | None) -> None:
         self._plan, self._tally, self._scatter = plan, tally, scatter
         self._is_auto = plan.method.engine._smooths_noise
-        is_large = is_too_large(tally.coordinates.space, sum(plan.problem.constraint_counts or ()))
-        self._smooths = (self._is_auto and not is_large) or scatter is not None
+        self._smooths = scatter is not None or (
+            self._is_auto
+            and not is_too_large(tally.coordinates.space, sum(plan.problem.constraint_counts or ()))
+        )
         self._survey_calls = 0
         self._draws: Draws | None = None
         self._check: NoiseCheck | None = None
