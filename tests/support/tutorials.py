@@ -1,0 +1,35 @@
+"""Runs the commands of a page of the docs, as a reader would type them."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from support.commands import FEASILAB, Command
+
+ROOT = Path(__file__).parents[2]
+
+
+def blocks(page, language="sh"):
+    """The page's code in that language. A block opened as ```sh interactive is left out."""
+    text = (ROOT / "docs" / page).read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+
+
+def follow(page, folder):
+    """Run all its `sh` blocks in one shell, beside a copy of examples/. Returns what they print."""
+    shutil.copytree(ROOT / "examples", Path(folder, "examples"))
+    environment = Command(folder).environment
+    environment["PATH"] = f"{Path(FEASILAB).parent}{os.pathsep}{environment['PATH']}"
+    done = subprocess.run(
+        ["bash", "-exc", "".join(blocks(page))],
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout
+    return done.stdout
