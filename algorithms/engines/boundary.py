@@ -18,6 +18,11 @@ class Boundary(Engine):
 
     Its mate is on the other side of a constraint that it breaks. Feasible children stay where they
     are, so an optimum inside the region is found too. Children come as in `de`.
+
+    - From a source that we read: A search of the edge of the feasible region.
+    - Our own choice: The original's crossovers fit one shape each. Ours interpolates a broken
+      constraint towards a mate that meets it, at most twice, on the budget. Feasible children stay.
+      `de` with F = 1.
     """
 
     source = "Schoenauer and Michalewicz 1996; Koziel and Michalewicz 1999, §2.1"

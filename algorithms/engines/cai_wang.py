@@ -14,6 +14,11 @@ class CaiWang(Engine):
     """Simplex crossover, after which a child may replace a parent that it dominates in (f, V).
 
     The least violating child of each wholly infeasible brood is archived, and some of those return.
+
+    - From a source that we read: Replacement by dominance, and the archive.
+    - Recalled, and not checked: Simplex crossover with weights that are uniform numbers over their
+      sum. The archive's constants.
+    - Our own choice: An expansion of 6, and 100 points. Children are clipped to the box.
     """
 
     source = "Wang and Cai 2005; Tessema 2006, §3.6"

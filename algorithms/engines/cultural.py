@@ -19,6 +19,11 @@ class Cultural(Engine):
 
     The belief space holds each variable's range among the best points. That range is cut into
     cells, and mutation avoids those in which the latest points were all infeasible.
+
+    - From a source that we read: A belief space with knowledge of the constraints.
+    - Recalled, and not checked: Ranges of the best points, and cells marked feasible or not.
+    - Our own choice: Cells for each variable alone. The mutation and all constants. The best of
+      parents and children survive.
     """
 
     source = "Reynolds 1994; Koziel and Michalewicz 1999, §2.4"

@@ -19,6 +19,10 @@ class IsPaes(Engine):
 
     The objective and each violation are the archive's criteria. Its leaders, the best by the
     feasibility rules, are the parents, and the box closes in on them.
+
+    - From a source that we read: An archive on an adaptive grid, and a box that shrinks.
+    - Recalled, and not checked: Each violation is an objective. The box follows the best points.
+    - Our own choice: 50 children at a time. The mutation, the box's schedule and all constants.
     """
 
     source = "Hernández Aguirre et al. 2004; Tessema 2006, §3.6"

@@ -17,6 +17,10 @@ class Lshade(Engine):
     """Differential evolution that learns F and CR from its successes, as its population shrinks.
 
     If the population collapses to a point, it starts afresh on what is left of the budget.
+
+    - Recalled, and not checked: All of L-SHADE, and the schedule of ε.
+    - Our own choice: Gains in violation and in objective weigh alike. A restart if the population
+      collapses.
     """
 
     source = "Tanabe and Fukunaga 2014"

@@ -15,6 +15,10 @@ class MezuraDifferentialEvolution(Engine):
     """Differential evolution in which the best of several trials meets each parent.
 
     With a chance S_r that falls, they meet by objective alone, which keeps infeasible points.
+
+    - From a source that we read: Several trials, the rules, and S_r.
+    - Recalled, and not checked: The donor and all constants.
+    - Our own choice: Half way to a bound that is crossed.
     """
 
     name = "mezura-de"

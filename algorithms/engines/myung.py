@@ -16,6 +16,11 @@ class Myung(EvolutionStrategy):
     """Our reading of Myung's two phases: a growing penalty, then the handler from its best point.
 
     Both phases are the evolution strategy of `es`.
+
+    - From a source that we read: Two phases of evolution, the second with an augmented Lagrangian.
+    - Recalled, and not checked: A growing penalty in the first.
+    - Our own choice: `es` in place of evolutionary programming. A weight from 1 to 1e6 over a fifth
+      of the run. The restart's step size.
     """
 
     source = "Myung, Kim and Fogel 1995; Kim and Myung 1997; Koziel and Michalewicz 1999, §2.4"

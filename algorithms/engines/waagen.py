@@ -11,6 +11,11 @@ class Waagen(EvolutionStrategy):
     """Our reading of Waagen's hybrid: parents make a move of Hooke and Jeeves before they breed.
 
     The rest is the evolution strategy of `es`, whose step sizes the move uses.
+
+    - From a source that we read: Hooke and Jeeves's method as an operator.
+    - Recalled, and not checked: Its exploratory and pattern moves.
+    - Our own choice: `es`, and its step sizes. Every parent moves in every fifth generation. The
+      handler compares.
     """
 
     source = "Waagen, Diercks and McDonnell 1992; Koziel and Michalewicz 1999, §2.4"

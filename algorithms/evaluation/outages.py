@@ -4,6 +4,11 @@ A failure is in doubt until a call that began after it has worked. If none comes
 that once worked is called again, as a check. If that fails too, the failures in doubt were the
 outage's. The method may have been told of them, so the run is rewound: it starts again, and its
 journal, which never took them, answers every other point.
+
+A check is not charged. It is made once three failures are in doubt, or when the run is about to end
+with any. If it works, that kind of failure needs twice as many for the next check. In an outage,
+checks come after 0.5 s, and then after pauses that grow by half, up to a minute. These counts and
+times are our own choice.
 """
 
 import math

@@ -16,6 +16,10 @@ class Alpha(Lexicographic):
 
     Satisfaction is μ = min_j max(0, 1 − v_j/b_j), with b_j the first population's largest v_j.
     The code holds 1 − μ and 1 − α, in which a small violation is not rounded away.
+
+    - From a source that we read: Comparison at a level of satisfaction.
+    - Recalled, and not checked: μ, and the schedule of α.
+    - Our own choice: b from the first population.
     """
 
     source = "Takahama and Sakai 2005; Tessema 2006, §3.5"

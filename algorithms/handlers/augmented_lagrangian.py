@@ -47,6 +47,14 @@ class AugmentedLagrangian(Handler):
 
     Each weight is measured in the spreads of the objective and of its own constraint, so the units
     of neither matter.
+
+    - From a source that we read: Multipliers, and growing emphasis on the constraints that the best
+      point breaks.
+    - Recalled, and not checked: The Powell–Hestenes–Rockafellar function, and its step for the
+      multipliers.
+    - Our own choice: A tenth of that step in each generation. An equality is a band as wide as its
+      tolerance. A weight rises while the population is narrower than its gap to the constraint, and
+      otherwise falls.
     """
 
     source = "Kim and Myung 1997; Koziel and Michalewicz 1999, §2.4"

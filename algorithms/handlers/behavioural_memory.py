@@ -15,6 +15,11 @@ class BehaviouralMemory(Lexicographic):
     """One constraint at a time, and then the objective. A point that breaks an earlier one is last.
 
     A phase ends once enough points meet the constraints so far, or after 1/(2m) of the run.
+
+    - From a source that we read: The phases, and that points which break an earlier constraint
+      lose.
+    - Our own choice: Those are ordered by how much they break it. A flip at half the population, or
+      after 1/(2m) of the run. No sharing, which the original has.
     """
 
     source = "Schoenauer and Xanthakis 1993; Michalewicz 1996, §7.3"

@@ -12,6 +12,12 @@ class Coevolution(Lexicographic):
     A constraint's fitness is 1, plus the number of its latest encounters in which it was broken.
     Infeasible points go by their violations, each times that fitness. Feasible points come first,
     by their objective.
+
+    - From a source that we read: Constraints are fitter if more points break them. Fitness over a
+      lifetime.
+    - Recalled, and not checked: Encounters, of which the latest count.
+    - Our own choice: Fitness as a violation's weight, in place of a second population. 5 random
+      encounters a generation, and a lifetime of 25. Feasible points go by objective.
     """
 
     source = "Paredis 1994; Koziel and Michalewicz 1999, §2.4"

@@ -10,6 +10,9 @@ class InfeasibilityThreshold(Lexicographic):
     """Points whose Σ v² is within a threshold compete by objective, ahead of the rest.
 
     The threshold is the population's mean Σ v², times the share of the run that is left.
+
+    - From a source that we read: A threshold on the violation.
+    - Our own choice: Its value.
     """
 
     source = "Mu et al. 2003; Tessema 2006, §4.1"

@@ -1,6 +1,25 @@
 """Measures how large each variable is, by how far it must move to change the outputs.
 
 The rule and its constants are our own.
+
+A search works in a region about the best point, which moves and grows with it. It does so in an
+open range, and in a finite one of over 100 times the variable's size.
+
+- A variable's size: At first that of its start, or 1 for a 0. A step in each variable then checks
+  it, and it is changed until that step moves some output by between 0.1% and 30 times the output's
+  own size. Later it is at least as far as the variable has moved. Beside switches, an amount at 0
+  is as large as the inequalities allow.
+- Measuring again: When the best point has a value far below its size, or below 1/500 of a finite
+  range. Each measurement waits twice as long as the last.
+- Steps: The region reaches 1.5 sizes to either side, and sets the units of every local search. No
+  step of SQP is longer than 3 sizes.
+- Other optima: Most random points lie beyond the region: as far as the constraints allow, and
+  further the longer the run lasts, up to 20,000 times. Some lie anywhere in a finite range.
+- Level valleys: A long move that gains only a trifle is not followed, since far out rounding alone
+  gives gains.
+
+Campaigns, asynchronous runs and the smoothing of noise follow open ranges too. They take each size
+from the start alone, and trust a finite range.
 """
 
 from dataclasses import replace

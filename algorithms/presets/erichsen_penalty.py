@@ -1,3 +1,15 @@
+"""Erichsen's penalties, and how we read his text.
+
+Readings: he tuned the weights for each problem and prints few of them. The other rows take our
+default of 1,000, and the table marks them. The exponential schedule is start + (stop − start +
+1)^(t/T) − 1. The text contradicts itself on ADA: we follow §2.5.2, where the weight rises while the
+infeasible share is above r₀. Each try of an ant is an evaluation. The decoder GA runs for 5,000
+generations.
+
+He says only that the ants' threshold on the violation starts high, and we start it at the first
+paths' mean. The rates that he proposes to adapt, `self_adapted_rates=on`, are no clear gain.
+"""
+
 from feasilab.algorithms.interface.preset import Preset
 
 BUDGET = 30 * 5_000

@@ -1,3 +1,12 @@
+"""The Genocops, and how we read Michalewicz's book.
+
+Readings: a run has the 350,070 evaluations that Deb counts for it. His two general methods ran on a
+GA with ranking, Gaussian mutation, and arithmetic and heuristic crossover. Our nearest is
+`genocop[keep_linear=off]`, which mutates otherwise.
+
+His tables count a violation below 0.001 as none.
+"""
+
 from feasilab.algorithms.interface.preset import Preset
 
 BUDGET = 70 * 5_001

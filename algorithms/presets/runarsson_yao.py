@@ -1,3 +1,12 @@
+"""The methods of Runarsson and Yao, and how we read their text.
+
+Readings: step sizes start at range ÷ √n and never exceed that. The sort starts from a random order.
+Tied points share the lower rank.
+
+For table 1.5 the text gives neither the direction of the turn nor the new bounds. Turning the other
+way changes no verdict.
+"""
+
 from feasilab.algorithms.interface.preset import Preset
 
 BUDGET = 200 * 1_750

@@ -1,6 +1,18 @@
 """What a run says of a problem whose bounds are open, or far wider than its answer.
 
 All constants are our own choice.
+
+No search goes beyond 1e20 times the start, or 1e20 if that is more, nor beyond 1e12 steps. A run
+that gets there with a feasible point, or takes the objective past 1e100, ends as unbounded. A run
+also warns in these cases:
+
+- Its answer lies 1e12 times as far out as the start: Rounding can break an equality before the end
+  is reached.
+- It was still gaining, 1,000 times as far out: The budget was too small to tell.
+- Its first feasible point lay 1e14 times as far out: Rounding there can hide that the constraints
+  conflict.
+
+The first two need an objective that has passed 0, in the direction in which it gains.
 """
 
 import numpy as np

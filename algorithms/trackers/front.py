@@ -1,4 +1,17 @@
-"""A front, and the archive of points from which it is thinned."""
+"""A front, and the archive of points from which it is thinned.
+
+The rules are our own choice.
+
+- A front is taken from all that the run evaluated, and not from the last population. An archive
+  keeps what nothing dominates, and is halved once it passes 10,000 points, or 2,000 above two
+  objectives.
+- It is thinned to the setting `front_size`: by default 100, or 30 for each objective if that is
+  more. With two objectives the steps along it are equal, and both edges of a break stay. With more,
+  each further point is the farthest from those chosen. The ends always stay, but for one that wins
+  only in its tenth digit.
+- The knee has the least sum of objectives, each scaled to its range. Where a front does not bulge,
+  the point whose worst objective is least stands in. A stray end does not set the scale.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,10 @@
-"""The arguments of SciPy's optimisers as a problem."""
+"""The arguments of SciPy's optimisers as a problem.
+
+`args` that is no tuple is unpacked, as by `differential_evolution`, or passed whole, as by
+`minimize`: the objective's signature decides, and where it takes both, a note says which was done.
+`jac`, `hess` and `hessp` are ignored, with a note. So are the arguments that only steer SciPy's
+solvers, such as `method`, `options`, `tol`, `popsize` and `seed`.
+"""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping

@@ -1,4 +1,8 @@
-"""Finds outputs by the user's regular expressions."""
+"""Finds outputs by the user's regular expressions.
+
+A group may span up to 64 KB. A point fails if the group takes only a part of a number, or if what
+stands before the group comes again later with no value. A group of fixed width is taken as it is.
+"""
 
 import re
 from collections import deque

@@ -1,4 +1,17 @@
-"""Checks, before the first call, that the variables can reach the program."""
+"""Checks, before the first call, that the variables can reach the program.
+
+- A variable has no place, and a template or the command has `{name}`, `$name`, `%name%` or the
+  like: An error.
+- A copied file has `{{name}}` in its first 4 MB, or a place holds a formula, as in `{{2 * name}}`:
+  An error if the variable has no other place, and else a warning.
+- There is no place at all, and a template has a variable's bare name: An error.
+- Neither a place nor a formula uses a variable, though there are places or templates: A warning.
+- A format can write no number in its variable's range: An error.
+- A format is too short for a step or a choice: A warning.
+
+A program may read `variables.json` instead. If the command or one of its files names that file, no
+variable needs a place.
+"""
 
 import re
 from collections.abc import Collection, Mapping, Sequence

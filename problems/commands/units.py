@@ -1,4 +1,9 @@
-"""The unit that follows a printed number. It is never converted, so it must never change."""
+"""The unit that follows a printed number. It is never converted, so it must never change.
+
+A bare 0 fits any unit. Letters that touch the number are a unit. After a space, so is a word of up
+to three letters, one with a sign such as / or °, or a common unit's name. That rule is our own
+choice.
+"""
 
 import re
 import unicodedata

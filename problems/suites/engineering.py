@@ -1,4 +1,13 @@
-"""Classic design problems, in the units of their sources (inches and pounds, or centimetres)."""
+"""Classic design problems, in the units of their sources (inches and pounds, or centimetres).
+
+- `welded-beam`: Deb's form, with five constraints; the common form with seven has another optimum.
+  Its `scales` are the limits of the constraints (13,600, 30,000, 1, 6,000, 0.25).
+- `pressure-vessel`: Both thicknesses come in steps of 0.0625, and the length is at most 200.
+- `speed-reducer`: The number of teeth is an integer. Both shafts are from 7.3 long.
+
+The best-known points of the design problems and of `himmelblau-crescent` were refined with SLSQP,
+and lie just inside their active constraints.
+"""
 
 from math import pi, sqrt
 

@@ -35,7 +35,7 @@ def methods(
     plugins: PluginsOption = None,
     format: FormatOption = Format.table,
 ) -> None:
-    """List the methods, or explain each setting of some.
+    """List the methods, or describe some and each of their settings.
 
     \b
     Examples:
@@ -71,10 +71,13 @@ def _print_methods(rows: list[dict[str, Any]]) -> None:
 
 def _print_settings(names: list[str], rows: list[dict[str, Any]]) -> None:
     from feasilab.algorithms.interface.component import spell
+    from feasilab.service.studies import listings
 
     for name in names:
         own = [row for row in rows if row["method"] == name]
         print(name if own else f"{name} has no settings.")
+        for part, text in listings.descriptions(name).items():
+            print(f"\n{part}\n{textwrap.indent(text, '  ')}")
         for source in dict.fromkeys(row["source"] for row in own):
             print("\n" + textwrap.fill(f"Defaults from {source or 'its plugin'}", WIDTH))
             for row in (each for each in own if each["source"] == source):

@@ -1,10 +1,12 @@
 """The known problems, methods and settings, as rows."""
 
+import inspect
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from feasilab.algorithms.interface.component import Component
+from feasilab.algorithms.interface.engine import Engine
 from feasilab.algorithms.methods.catalogue import catalogue
 from feasilab.algorithms.methods.method import Method, RunSettings
 from feasilab.problems import SUITES, get_problem, problem_names
@@ -55,11 +57,26 @@ def methods() -> Rows:
     return rows
 
 
+def descriptions(name: str) -> dict[str, str]:
+    """What its engine and its handler do, with what is our own choice, by a heading for each."""
+    alone = _part_named(name)
+    parts = [alone] if alone else [(method := Method.named(name)).engine, method.handler]
+    return {
+        f"The {'engine' if issubclass(part, Engine) else 'handler'} {part.name}": text
+        for part in parts
+        if (text := inspect.cleandoc(part.__doc__ or ""))
+    }
+
+
+def _part_named(name: str) -> type[Component] | None:
+    known = catalogue()
+    return None if name in known.presets else known.engines.get(name) or known.handlers.get(name)
+
+
 def settings(name: str) -> Rows:
     """The settings of a method, or of an engine or a handler alone."""
     known = catalogue()
-    alone = None if name in known.presets else known.engines.get(name) or known.handlers.get(name)
-    if alone:
+    if alone := _part_named(name):
         return _settings(alone, alone.validate({}), alone.source)
     method = Method.named(name)
     preset = known.presets.get(name)

@@ -21,6 +21,11 @@ class MatrixAdaptation(Engine):
     """A (μ/μ_w, λ) strategy that learns a matrix M to shape its steps, with gradient repairs.
 
     A child is y + σ·M·z, reflected into the box. It starts afresh once it has converged or stalled.
+
+    - From a source that we read: The steps and constants of 2018, with the largest σ and the rules
+      for a restart of 2020.
+    - Our own choice: ε is 0 after half of what is left of the budget at the latest. Restarts keep
+      their population.
     """
 
     name = "ma-es"

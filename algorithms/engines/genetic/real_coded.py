@@ -39,7 +39,14 @@ class _Genes(NamedTuple):
 
 
 class GeneticAlgorithm(Generational):
-    """A real-coded genetic algorithm, with selection, crossover and mutation as settings."""
+    """A real-coded genetic algorithm, with selection, crossover and mutation as settings.
+
+    Of `self_adapted_rates`:
+
+    - From a source that we read: Erichsen proposes it.
+    - Recalled, and not checked: Bäck and Schütz's logistic step.
+    - Our own choice: The first rates, and their limits.
+    """
 
     name = "ga"
     source = "Deb 2000, §4 and appendix A; Tessema 2006, §5.2; Erichsen, §2.4"

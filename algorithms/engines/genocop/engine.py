@@ -10,6 +10,10 @@ class Genocop(InPolytope):
     """A genetic algorithm whose points always meet the linear constraints.
 
     The handler judges the other constraints. Children replace the worst points.
+
+    - From a source that we read: Elimination, six operators, 70 points, 28 children and b = 6.
+    - Recalled, and not checked: The whole non-uniform mutation, 10 tries and the ratio 0.9.
+    - Our own choice: The start by linear programming. Children replace the worst.
     """
 
     source = "Michalewicz and Janikow 1991; Michalewicz 1996, §7.1"

@@ -21,6 +21,10 @@ class GenocopThree(InPolytope):
     """Genocop with a second population, of feasible points, towards which children are repaired.
 
     A child scores the objective of its repaired form. The population on show is the feasible one.
+
+    - From a source that we read: The repair, 70 points in each population, and p_r = 0.15.
+    - Our own choice: 20 tries. The first feasible points come from a random walk, or as in
+      `decoder`.
     """
 
     name = "genocop-3"

@@ -15,6 +15,8 @@ class Ccmo(Crossing):
     """Two populations that share their children. The helper population ignores the constraints.
 
     Each makes half a generation, and each is selected as in SPEA2.
+
+    It was checked against its authors' program in PlatEMO.
     """
 
     source = "Tian, Zhang, Xiao, Zhang and Jin 2021"

@@ -5,7 +5,11 @@ from feasilab.algorithms.interface.population import Population
 
 
 class Nsga2(Crossing):
-    """NSGA-II: parents and children survive by their front, and then by how little they crowd."""
+    """NSGA-II: parents and children survive by their front, and then by how little they crowd.
+
+    It was checked against pymoo's, whose crossover index of 15 it takes. That a child which would
+    copy its parent mutates is our own choice.
+    """
 
     source = "Deb, Pratap, Agarwal and Meyarivan 2002"
     as_deb = True

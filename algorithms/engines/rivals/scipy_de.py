@@ -15,7 +15,12 @@ IDLE_GENERATIONS = 100
 
 
 class ScipyDe(Rival):
-    """SciPy's differential evolution, with Lampinen's rule for constraints, restarted."""
+    """SciPy's differential evolution, with Lampinen's rule for constraints, restarted.
+
+    The set-up is our own choice. It keeps SciPy's strategy, rates and population, and hands over a
+    generation at once. It knows which variables are stepped. It does not polish, and starts again
+    when the objectives agree to 1e-10, or after 100 generations without a better point.
+    """
 
     source = "Storn and Price 1997; Lampinen 2002"
 

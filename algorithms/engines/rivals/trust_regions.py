@@ -1,4 +1,10 @@
-"""SciPy's two model-based solvers, set up as their manuals advise."""
+"""SciPy's two model-based solvers, set up as their manuals advise.
+
+The set-up is our own choice. They start from the best of four random points, in the unit cube, with
+a radius of 0.2. Each output is divided by its spread over those points, and they aim 1e-8 inside
+each inequality. A failed point is reported as worse than any so far, since NaN would wreck their
+models. They see stepped variables as continuous.
+"""
 
 from contextlib import suppress
 from typing import Any

@@ -23,7 +23,11 @@ PROBES_BEYOND_CELLS = 5
 
 
 class Decoder(Handler):
-    """The engine searches a cube, which is mapped onto the feasible region."""
+    """The engine searches a cube, which is mapped onto the feasible region.
+
+    It needs a feasible reference point. It samples for one, and then minimises the violation on the
+    budget. If both fail, the run ends infeasible and says why.
+    """
 
     source = "Koziel and Michalewicz 1999, §3, §4 and §6; Erichsen, ch. 4"
 

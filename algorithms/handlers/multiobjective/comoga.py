@@ -15,6 +15,10 @@ class Comoga(Relative):
     """By objective with a chance P that follows the feasible share, else by Pareto rank.
 
     The rank is over the constraints' violations. Either criterion breaks the other's ties.
+
+    - From a source that we read: Pareto ranks over the violations.
+    - Recalled, and not checked: The chance P and its steps.
+    - Our own choice: The stochastic sort for a whole order.
     """
 
     source = "Surry et al. 1995; Koziel and Michalewicz 1999, §2.4"

@@ -16,6 +16,10 @@ class DominanceTournament(Relative):
 
     Dominance is over the constraints' violations, in the whole population. Chance decides a share
     1 − S_r of the duels, or of the places in a whole order.
+
+    - From a source that we read: The four rules.
+    - Recalled, and not checked: S_r = 0.99.
+    - Our own choice: Dominance in the whole population. Random places for a whole order.
     """
 
     source = "Coello and Mezura-Montes 2002; Tessema 2006, §3.6"

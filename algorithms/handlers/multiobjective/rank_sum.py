@@ -9,7 +9,11 @@ from feasilab.problems.jit import jit
 
 
 class RankSum(Relative):
-    """The rank by objective, plus the Pareto rank over the constraints' violations."""
+    """The rank by objective, plus the Pareto rank over the constraints' violations.
+
+    - From a source that we read: The sum.
+    - Recalled, and not checked: `weighted`.
+    """
 
     source = "Angantyr et al. 2003; Tessema 2006, §3.6"
 

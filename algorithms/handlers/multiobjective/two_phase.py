@@ -9,6 +9,10 @@ class TwoPhase(Relative):
     """By normalised violation until a point is feasible, then by Pareto front in (f, violation).
 
     In a front the less crowded point wins. The best feasible point is ahead of all.
+
+    - From a source that we read: The phases.
+    - Recalled, and not checked: Crowding, and the best feasible point first.
+    - Our own choice: The plain sum of violations in the second phase.
     """
 
     source = "Venkatraman and Yen 2005; Tessema 2006, §3.6"

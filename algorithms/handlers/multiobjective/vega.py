@@ -13,6 +13,9 @@ class Vega(Handler):
 
     Ties on a constraint go to the point that violates fewer, and then to the lower objective.
     A duel draws its judge at random. For a whole order, the judges pick in turn.
+
+    - From a source that we read: The m + 1 groups and their rules.
+    - Our own choice: A judge drawn for each duel, and judges in turn for a whole order.
     """
 
     source = "Coello 2000; Parmee and Purchase 1994; Tessema 2006, §3.6"

@@ -4,7 +4,13 @@ from feasilab.algorithms.handlers.penalties.base import MAX_WEIGHT, Penalty
 
 
 class AnnealingPenalty(Penalty):
-    """f + Σ v²/(2τ), where the temperature τ falls from each stage of the run to the next."""
+    """f + Σ v²/(2τ), where the temperature τ falls from each stage of the run to the next.
+
+    - From a source that we read: The formula, τ from 1 to 1e-6, and each stage's start from copies
+      of the best point.
+    - Our own choice: Equal stages. The violated constraints count, where the original keeps a set
+      of active ones for each stage.
+    """
 
     source = "Michalewicz and Attia 1994; Michalewicz 1996, §7.2"
 

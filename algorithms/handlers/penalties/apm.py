@@ -8,7 +8,11 @@ from feasilab.problems.jit import jit
 
 
 class AdaptivePenalty(Handler):
-    """A weight for each constraint, from the population's mean objective and mean violations."""
+    """A weight for each constraint, from the population's mean objective and mean violations.
+
+    An infeasible point is scored from the larger of its objective and the mean objective, as its
+    authors do. Tessema's eq. 3.7 leaves that out.
+    """
 
     name = "apm"
     source = "Lemonge and Barbosa 2004; Tessema 2006, eqs. 3.7 and 3.8"

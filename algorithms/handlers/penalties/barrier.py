@@ -10,7 +10,11 @@ from feasilab.problems.jit import jit_in_place
 
 
 class Barrier(Lexicographic):
-    """f + Σ (−1/g)/k inside the region, with k rising. Other points are last, by violation."""
+    """f + Σ (−1/g)/k inside the region, with k rising. Other points are last, by violation.
+
+    - From a source that we read: f + B/k.
+    - Our own choice: B = Σ −1/g, and k from 1 to 1e8.
+    """
 
     source = "Tessema 2006, eq. 3.1"
 

@@ -7,7 +7,11 @@ MIN_WEIGHT = 1e-12
 
 
 class BeanAlouane(Penalty):
-    """A weight that falls while the best point stays feasible, and rises while it does not."""
+    """A weight that falls while the best point stays feasible, and rises while it does not.
+
+    It squares the violations. Our own choice: a weight of 1,000 that is halved after 10 generations
+    with a feasible best, and tripled after 10 without.
+    """
 
     source = "Bean and Hadj-Alouane 1992, as in Tessema 2006, eqs. 3.5 and 3.6"
 

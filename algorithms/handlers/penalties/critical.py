@@ -11,7 +11,11 @@ from feasilab.problems.jit import jit
 
 
 class CriticalPenalty(Handler):
-    """f + r·Σ v², with r set so that the penalty decides a given share of neighbouring pairs."""
+    """f + r·Σ v², with r set so that the penalty decides a given share of neighbouring pairs.
+
+    - From a source that we read: The critical value of a pair.
+    - Our own choice: The 0.55 quantile, each generation.
+    """
 
     source = "Runarsson and Yao 2002, §2, eq. 1.8"
 

@@ -4,7 +4,10 @@ from feasilab.algorithms.handlers.penalties.base import Penalty
 
 
 class DynamicPenalty(Penalty):
-    """A weight of (C·t)^α in generation t, on squared violations."""
+    """A weight of (C·t)^α in generation t, on squared violations.
+
+    Tessema's survey gives no constant but α = 2. C = 0.5 is as Michalewicz (1996) reports it.
+    """
 
     source = "Joines and Houck 1994, as in Tessema 2006, eq. 3.4"
 

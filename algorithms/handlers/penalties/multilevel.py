@@ -15,7 +15,11 @@ from feasilab.problems.jit import jit_in_place
 
 
 class MultilevelPenalty(Handler):
-    """f + Σ R(v)·v², where the weight R steps up with the violation v."""
+    """f + Σ R(v)·v², where the weight R steps up with the violation v.
+
+    - From a source that we read: The formula, and the four weights.
+    - Our own choice: The levels' edges.
+    """
 
     source = "Homaifar et al. 1994; Michalewicz 1996, §7.3"
 

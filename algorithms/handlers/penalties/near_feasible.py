@@ -16,6 +16,10 @@ class NearFeasible(Lexicographic):
 
     The two F are the lowest objectives so far, of feasible points and of all. While their gap is
     unknown or 0, the feasibility rules decide.
+
+    - From a source that we read: Thresholds, and the two lowest objectives.
+    - Recalled, and not checked: The formula.
+    - Our own choice: The thresholds' start and decay. The rules while the gap is unknown or 0.
     """
 
     source = "Smith and Tate 1993; Koziel and Michalewicz 1999, §2.2"

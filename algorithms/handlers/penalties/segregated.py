@@ -8,7 +8,12 @@ from feasilab.problems.jit import jit
 
 
 class Segregated(Relative):
-    """Two rankings, under a heavy and a light penalty, from which points are taken in turn."""
+    """Two rankings, under a heavy and a light penalty, from which points are taken in turn.
+
+    - From a source that we read: Two weights, each with its own ranking.
+    - Recalled, and not checked: The lists take turns.
+    - Our own choice: The weights. The engine decides if parents compete with children.
+    """
 
     source = "Le Riche et al. 1995; Koziel and Michalewicz 1999, §2.2"
 

@@ -6,7 +6,11 @@ from feasilab.algorithms.interface.population import Population
 
 
 class StepwiseWeights(Penalty):
-    """A weight for each constraint, which grows whenever the best point is found to violate it."""
+    """A weight for each constraint, which grows whenever the best point is found to violate it.
+
+    - From a source that we read: Raising the weights that the best point violates.
+    - Our own choice: Doubling from 1, every 10 generations.
+    """
 
     source = "Eiben and van der Hauw 1997; Erichsen, §2.3.3"
 

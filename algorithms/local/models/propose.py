@@ -1,4 +1,19 @@
-"""The next points to evaluate, as a pure function of what is known and what is pending."""
+"""The next points to evaluate, as a pure function of what is known and what is pending.
+
+A walk carries a radius from step to step, which past evaluations, campaigns and asynchronous runs
+do not have.
+
+1. With too few points for a linear model, it fills the space.
+2. It centres on the point of best merit, which may just miss a limit, and fits the same models in
+   ever smaller regions. Each model's expected error is its power function, scaled by the
+   leave-one-out errors. The step is the longest whose promised gain stands out from those errors.
+3. The step aims inside each limit by one expected error, if that costs little of the gain.
+4. The rest of a batch are steps in regions of random length and shape, away from pending points.
+5. The longer nothing has been gained, the more points go to other basins, or fill the space.
+
+By hand, it compares the settable points about a step by the models. Proposals also meet the
+equalities that read no output.
+"""
 
 import numpy as np
 

@@ -156,3 +156,9 @@ def test_listings_give_each_setting_with_its_default_and_source(feasilab, lab):
     for name in lab.methods()["name"]:
         assert all(row["meaning"] and row["source"] for row in lab.methods(name).to_dict("records"))
     assert lab.problems("g05").values.tolist()[0][:4] == ["g05", 4, 2, 3]
+
+
+def test_methods_says_what_is_our_own_choice(feasilab):
+    printed = feasilab("methods", "ga+segregated").stdout
+    assert "The engine ga" in printed
+    assert "Our own choice: The weights." in printed.partition("The handler segregated")[2]
