@@ -23,6 +23,7 @@ from feasilab.service.cli import (
     sql,
     status,
     tracking,
+    tune,
     upkeep,
 )
 
@@ -43,6 +44,7 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "run": queueing.run,
         "enqueue": queueing.enqueue,
         "worker": queueing.worker,
+        "tune": tune.tune,
         "reproduce": reproduce.reproduce,
         "init": init.init,
         "evaluate": evaluate.evaluate,

@@ -116,15 +116,8 @@ class LabCore:
         *,
         _check: Callable[[str, Sequence[Group]], None] | None = None,
     ) -> Rows:
-        file, dry_run = file or request.file, dry_run or request.dry_run
-        self.load()
-        if file is not None:
-            from feasilab.service.studies.study_file import read_study_file
-
-            in_file = read_study_file(Path(file), request.trust)
-            if any(each.evaluator.traits.needs_trust for each in in_file.definitions.values()):
-                self.load(file)  # so that this lab's own workers may run its commands
-            request = overridden(in_file, request)
+        dry_run = dry_run or request.dry_run
+        request = self._with_file(request, file or request.file)
         name, priority, earlier = request.name(), request.urgency(), None
         if request.start_from is not None:
             request, earlier = self._starting_from(request)
@@ -139,6 +132,18 @@ class LabCore:
 
             tell_of_past(self.database, problems, request, is_queued=not dry_run)
         return rows
+
+    def _with_file(self, request: StudyRequest, file: PathLike | None) -> StudyRequest:
+        """The request over what a study file says, with the plugins as they now are."""
+        self.load()
+        if file is None:
+            return request
+        from feasilab.service.studies.study_file import read_study_file
+
+        in_file = read_study_file(Path(file), request.trust)
+        if any(each.evaluator.traits.needs_trust for each in in_file.definitions.values()):
+            self.load(file)  # so that this lab's own workers may run its commands
+        return overridden(in_file, request)
 
     def _with_past(
         self, study: str, planned: Sequence[tuple["Problem", Group]], request: StudyRequest

@@ -13,6 +13,7 @@ from feasilab.service.lab.publications import Publications
 from feasilab.service.lab.results import Analysis, warn
 from feasilab.service.lab.runs import Runs
 from feasilab.service.lab.tracking import Tracking
+from feasilab.service.lab.tuning import Tuning
 from feasilab.service.studies.options import takes
 from feasilab.service.studies.request import Problems, StudyOptions, StudyRequest
 from feasilab.service.worker.options import WorkOptions
@@ -26,7 +27,7 @@ class RunOptions(WorkOptions, StudyOptions):
     """Those of `enqueue`, then those of `work`."""
 
 
-class Lab(Runs, Explanations, Campaigns, Analysis, Exchange, Tracking, Publications):
+class Lab(Runs, Explanations, Campaigns, Analysis, Exchange, Tracking, Publications, Tuning):
     """A database of studies, with the MLflow that mirrors it. Tables come back as DataFrames."""
 
     @takes(RunOptions)

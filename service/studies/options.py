@@ -39,6 +39,12 @@ def option(
     return field(default=default, metadata={Option: declared})
 
 
+def as_in(kind: Any, name: str) -> Any:
+    """An option that another class of options has declared."""
+    declared = next(each for each in fields(kind) if each.name == name)
+    return field(default=declared.default, metadata=declared.metadata)
+
+
 def options_of(kind: Any) -> dict[str, Option]:
     return {each.name: each.metadata[Option] for each in fields(kind) if Option in each.metadata}
 
