@@ -123,7 +123,7 @@ def test_a_files_problems_with_several_objectives_go_by_hypervolume(lab, tmp_pat
         ["far", "hypervolume", "gain"]
     ]
     assert set(lab.compare("s-race").problem) == {"near"}
-    expected = lab.compare("s").set_index("method")["median"][table.attrs["winner"]]
+    expected = lab.compare("s").set_index("method").hypervolume[table.attrs["winner"]]
     assert table.tuned_median[0] == pytest.approx(expected, rel=0.02)
 
 
