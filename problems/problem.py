@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -123,6 +124,8 @@ class Problem:
     _imports = ""
     #: The name of the study file or the plugin that holds it, without its folder.
     _file: str | None = None
+    #: The files that its command or its function in a study file is made of.
+    _inputs: Sequence[Path] = ()
 
     def __init__(
         self,

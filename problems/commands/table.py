@@ -100,6 +100,8 @@ def from_table(name: str, given: dict[str, Any], base: Path) -> Problem:
     problem.code_revision = max(problem.code_revision, REVISION)
     inputs = {"the command": table["command"], **_by_role(table, contents, templates)}
     problem._outline = (problem._outline or {}) | _outline(table, inputs)
+    own = [base / Path(each).expanduser() for each in listed(table, "templates")]
+    problem._inputs = [*own, *(each.source for each in files.values())]
     reading: dict[str, Any] = {
         f'the output "{key}"': [each.file, each.pattern and each.pattern.identity, each.has_unit]
         for key, each in outputs.items()

@@ -68,5 +68,6 @@ def from_table(
         problem.code_revision = max(problem.code_revision, SEEDED_REVISION)
     digests = {what: digest(text) for what, text in parts.items()}
     problem._outline = (problem._outline or {}) | {"digests": digests}
+    problem._inputs = [*code.modules, *(each.source for each in watched)]
     identify(problem, table, "function", parts)
     return problem

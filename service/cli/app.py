@@ -19,6 +19,7 @@ from feasilab.service.cli import (
     probe,
     queueing,
     reproduce,
+    sharing,
     show,
     sql,
     status,
@@ -69,12 +70,14 @@ COMMANDS: dict[str, dict[str, Any]] = {
         "report": present.report,
         "export": exchange.export,
         "import": exchange.import_results,
+        "pack": sharing.pack,
         "sql": sql.sql,
         "ui": tracking.ui,
     },
     "Look up": {
         "problems": listings.problems,
         "methods": listings.methods,
+        "plugins": sharing.plugins,
         "probe": probe.probe,
     },
     "Upkeep": {

@@ -64,23 +64,33 @@ def export(
 
 @with_flags
 def import_results(
-    file: Annotated[Path, typer.Argument(help="CSV or .xlsx: a row for each run, or a log.")],
-    study: Annotated[str, typer.Option("--study", "-s", help="The study to add to, or to begin.")],
+    file: Annotated[
+        str, typer.Argument(help="A pack, a feasilab database (file, home or URL), or a table.")
+    ],
+    study: Annotated[
+        str | None,
+        typer.Option("--study", "-s", help="The study to add to, or to begin. A table needs it."),
+    ] = None,
     *,
     options: ImportOptions,
     format: FormatOption = Format.table,
     plugins: PluginsOption = None,
     db: DbOption = None,
 ) -> None:
-    """Add an outside solver's runs, to stand in the same tables.
+    """Merge a pack or another database, or add an outside solver's runs.
+
+    A merged study keeps its name, and a run that both hold counts once. No code is run.
 
     \b
+    A table is CSV, .xlsx, JSON or Parquet, with a row for each run or each evaluation.
     Columns: problem, method, seed, best_f, violation or feasible, budget or evaluations.
     Optional: evaluations_to_success, seconds, best_x.
     Optuna's trials and IOHprofiler's logs are read as they are.
 
     \b
     Examples:
+      feasilab import colleague.zip
+      feasilab import ../laptop/.feasilab --only demo -s joint
       feasilab import rival.csv -s demo
       feasilab import matlab.xlsx -s demo -m fmincon --column best_f=mass --dry-run
       feasilab import trials.csv -s demo -p g06 --seed 2

@@ -86,27 +86,49 @@ def delete(
 
 
 def verify(
-    run: Annotated[str, typer.Argument(help="The run's id.")],
+    run: Annotated[str | None, typer.Argument(help="The run's id.")] = None,
+    study: Annotated[
+        str | None, typer.Option("--study", "-s", help="Its runs, in place of one.")
+    ] = None,
+    sample: Annotated[
+        int | None, typer.Option(metavar="N", help="Only N, spread over methods and problems.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Another draws another sample.")] = 1,
+    problems: Problems = None,
+    methods: Methods = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask, however long.")] = False,
     plugins: PluginsOption = None,
     format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Execute a stored run again, and check that every number is the same.
+    """Execute stored runs again, and check that every number is the same.
 
-    Example: feasilab verify 17
+    \b
+    Examples:
+      feasilab verify 17
+      feasilab verify --study demo --sample 10 --plugin handler.py
     """
 
     def confirm(seconds: float) -> None:
         if seconds >= WORTH_ASKING_SECONDS and not yes and sys.stdin.isatty():
             typer.confirm("Go on?", abort=True, err=True)
 
-    rows = open_lab(db, plugins).verify(run, confirm=confirm)
+    rows = open_lab(db, plugins).verify(
+        run,
+        study=study,
+        sample=sample,
+        seed=seed,
+        problems=problems,
+        methods=methods,
+        confirm=confirm,
+    )
     print_table(rows, format)
-    if not rows["same"].all():
-        say(f"error: run {run} gives another result now.")
+    if others := int((~rows["same"]).sum()):
+        of_study = f"the stored result did not come again in {others:,} of {counted(len(rows))}"
+        say(f"error: {of_study if study else f'run {run} gives another result now'}.")
         raise typer.Exit(1)
-    say(f"Run {run} gives the same result, bit for bit.")
+    subject = f"Verified {counted(len(rows))}: each" if study else f"Run {run}"
+    say(f"{subject} gives the same result, bit for bit.")
 
 
 def _chosen(lab: "Lab", given: dict[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from enum import StrEnum
 
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.options import is_count
-from feasilab.service.studies.options import option
+from feasilab.service.studies.options import flags_of, option
 
 
 class ExportFormat(StrEnum):
@@ -35,6 +35,9 @@ def read_columns(given: Mapping[str, str] | Iterable[str] | str | None) -> dict[
     return columns
 
 
+MAX_GIGABYTES = 2.0
+"""What a pack may unpack to. Our own choice, which admits about 300,000 runs with their curves."""
+_OF_A_MERGE = ("only", "max_size")
 _LACKING = "If the file has no such column."
 
 
@@ -58,9 +61,24 @@ class ImportOptions:
     sheet: str | None = option(None, help="Which sheet of a workbook, if several hold results.")
     decimal: str | None = option(None, help='"." or ",", if the numbers do not show which.')
     encoding: str | None = option(None, help="A code page such as cp1250. Unicode is detected.")
+    only: str | None = option(None, help="One study of a database.", metavar="STUDY")
+    max_size: float | None = option(
+        None,
+        help=f"The most that a pack may unpack to. By default {MAX_GIGABYTES:g}.",
+        metavar="GB",
+    )
     dry_run: bool = option(False, "--dry-run", help="Check, and add nothing.")
 
+    def check_suits(self, file: str, is_table: bool) -> None:
+        for name, flags in flags_of(type(self)).items():
+            is_given = getattr(self, name) or (name == "seed" and self.seed == 0)
+            if is_given and name != "dry_run" and (name in _OF_A_MERGE) == is_table:
+                kind = "no pack or database" if is_table else "merged as it is"
+                raise InputError(f"{file} is {kind}, so leave out {flags[0]}.")
+
     def __post_init__(self) -> None:
+        if self.max_size is not None and not self.max_size > 0:
+            raise InputError(f"--max-size must be more than 0, not {self.max_size:g}.")
         if self.budget is not None and not is_count(self.budget):
             raise InputError(f"--budget must be a whole number, at least 1, not {self.budget}.")
         if self.seed is not None and not is_count(self.seed + 1):

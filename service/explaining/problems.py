@@ -35,7 +35,8 @@ def rebuilt(design: Design) -> Rebuilt:
     elif key in loading.available():
         lack = (
             f"{loading.origin_of(key)} has another version of its problem. Give --plugin a copy "
-            f"that is as it was at {design.run['queued_at']}, with the files that it uses."
+            f"that is as it was at {design.run['queued_at']}, with the files that it uses. "
+            "`feasilab plugins` lists those that the home keeps."
         )
     else:
         lack = (

@@ -195,12 +195,19 @@ class LabCore:
                 for g in groups
             ]
         if not dry_run:
+            self._keep_plugins(groups)
             self._tell_of_edits(name, placed)
         return [
             {"study": name, "problem": each.problem, "method": each.method, "budget": each.budget}
             | {"new": len(each.new_seeds), "held": each.known}
             for each in placed
         ]
+
+    def _keep_plugins(self, groups: Sequence[Group]) -> None:
+        if needs := {need for group in groups for need in group.spec.needs.items()}:
+            from feasilab.service.plugins.copies import keep_loaded
+
+            keep_loaded(self.home, needs)
 
     def _tell_of_edits(self, study: str, placed: Sequence[stored_groups.Placed]) -> None:
         """Say what changed, when runs of an edited problem or method are queued."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from feasilab.problems.errors import InputError
 from feasilab.service.analysis.options import Names, Selection
-from feasilab.service.exchange.options import ImportOptions, read_columns
+from feasilab.service.exchange.options import MAX_GIGABYTES, ImportOptions, read_columns
 from feasilab.service.lab.core import LabCore
 from feasilab.service.lab.results import sheet_frame, warn
 from feasilab.service.output_files import replacing
@@ -76,7 +76,7 @@ class Exchange(LabCore):
     def import_results(
         self,
         file: str | Path,
-        study: str,
+        study: str | None = None,
         *,
         problem: str | None = None,
         method: str | None = None,
@@ -88,10 +88,17 @@ class Exchange(LabCore):
         sheet: str | None = None,
         seed: int | None = None,
         assume_feasible: bool = False,
+        only: str | None = None,
+        max_size: float | None = None,
     ) -> "DataFrame":
-        """Add an outside solver's runs from CSV or .xlsx, all or none. Returns a row a group.
+        """Add runs that were made elsewhere, all or none. Returns a row for each group.
 
-        `columns` gives the file's heading for any of ours, as in {"best_f": "value"}.
+        `file` is a pack or another feasilab database: a file, a home or a URL. Its studies keep
+        their names unless `study` gives one, and `only` picks one of several. `max_size` is the
+        most that a pack may unpack to, in GB.
+
+        Or it is an outside solver's table, for `study`: CSV, .xlsx, JSON or Parquet. `columns`
+        gives its heading for any of ours, as in {"best_f": "value"}.
         """
         options = ImportOptions(
             problem=problem,
@@ -104,11 +111,28 @@ class Exchange(LabCore):
             sheet=sheet,
             seed=seed,
             assume_feasible=assume_feasible,
+            only=only,
+            max_size=max_size,
         )
-        return sheet_frame(self.import_sheet(Path(file), study, options))
+        return sheet_frame(self.import_sheet(file, study, options))
 
-    def import_sheet(self, file: Path, study: str, options: ImportOptions) -> "Sheet":
+    def import_sheet(self, file: str | Path, study: str | None, options: ImportOptions) -> "Sheet":
+        from feasilab.service.sharing.origins import Origin
+
+        origin = Origin.of(file)
+        options.check_suits(origin.name if origin else str(file), is_table=origin is None)
+        if origin:
+            from feasilab.service.sharing.merging import merge, plans
+
+            with origin.studies(1e9 * (options.max_size or MAX_GIGABYTES)) as sources:
+                planned = plans(origin, sources, study, options.only)
+                return merge(self.database, self.home, planned, options.dry_run)
         from feasilab.service.exchange.importing import import_results
 
+        if study is None:
+            raise InputError(
+                f"{file} is no pack or database. If it is a table of results, name the study "
+                "that it joins with --study."
+            )
         self.load()
-        return import_results(self.database, file, study, options)
+        return import_results(self.database, Path(file), study, options)

@@ -12,6 +12,7 @@ from feasilab.service.lab.explanations import Explanations
 from feasilab.service.lab.publications import Publications
 from feasilab.service.lab.results import Analysis, warn
 from feasilab.service.lab.runs import Runs
+from feasilab.service.lab.sharing import Sharing
 from feasilab.service.lab.tracking import Tracking
 from feasilab.service.lab.tuning import Tuning
 from feasilab.service.studies.options import takes
@@ -27,7 +28,9 @@ class RunOptions(WorkOptions, StudyOptions):
     """Those of `enqueue`, then those of `work`."""
 
 
-class Lab(Runs, Explanations, Campaigns, Analysis, Exchange, Tracking, Publications, Tuning):
+class Lab(
+    Runs, Explanations, Campaigns, Analysis, Exchange, Sharing, Tracking, Publications, Tuning
+):
     """A database of studies, with the MLflow that mirrors it. Tables come back as DataFrames."""
 
     @takes(RunOptions)

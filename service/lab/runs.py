@@ -110,16 +110,35 @@ class Runs(LabCore):
         return first_line(self.database, run["run_id"], point=run.get("point_number"))
 
     def verify(
-        self, run: int | str, *, confirm: Callable[[float], None] | None = None
+        self,
+        run: int | str | None = None,
+        *,
+        study: str | None = None,
+        sample: int | None = None,
+        seed: int = 1,
+        problems: Names = None,
+        methods: Names = None,
+        confirm: Callable[[float], None] | None = None,
     ) -> "DataFrame":
         """Execute a finished run again. Each row says whether one stored value is the `same`.
 
-        Before a costly run is paid for again, `confirm` gets the seconds that it took.
+        Given a `study`, each row is a run: all of them, or a `sample` that `seed` draws over its
+        methods and problems. Before costly runs are paid for again, `confirm` gets the seconds
+        that they took.
         """
+        from feasilab.service.worker.study_verification import verify_study
         from feasilab.service.worker.verification import verify
 
+        is_narrowed = sample is not None or problems or methods
+        if (run is None) == (study is None) or (study is None and is_narrowed):
+            raise InputError("name either a run's id, or --study, which --sample may narrow.")
         self.load()
-        return frame(verify(self.database, run_id_of(run), self.plugins, confirm))
+        if study is None:
+            return frame(verify(self.database, self.home, run_id_of(run), self.plugins, confirm))
+        count = None if sample is None else lists.whole("--sample", sample, 1, manage.MAX_ID)
+        chosen = Selection.of(study, problems, methods)
+        rows = verify_study(self.database, self.home, chosen, count, seed, self.plugins, confirm)
+        return frame(rows)
 
     def sql(self, query: str) -> "DataFrame":
         """The answer to one query. The database refuses any that would change it."""

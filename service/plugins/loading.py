@@ -35,6 +35,8 @@ _entries: dict[str, _Entry] = {}
 """By "KIND:NAME"."""
 _loaded: dict[Path, str] = {}
 """The digest of each plugin file, as it was registered."""
+_files: dict[str, dict[Path, tuple[int, int]]] = {}
+"""By origin, the files that a plugin was loaded from, each with its `stamp` at that time."""
 
 
 def load_plugins(files: Sequence[str | Path] = ()) -> None:
@@ -60,12 +62,24 @@ def origin_of(key: str) -> str | None:
     return _entries[key].origin if key in _entries else None
 
 
+def files_of(origin: str) -> dict[Path, tuple[int, int]]:
+    """A plugin's own file and then those that it uses. An installed plugin has none."""
+    return _files.get(origin, {})
+
+
+def stamp(file: Path) -> tuple[int, int]:
+    """Its size, and when it was last changed."""
+    status = file.stat()
+    return status.st_size, status.st_mtime_ns
+
+
 def unload_plugins() -> None:
     """Forget every plugin, as if the process had just started."""
     for key in list(_entries):
         _unregister(key)
     forget_modules()
     _loaded.clear()
+    _files.clear()
     _load_entry_points.cache_clear()
 
 
@@ -102,6 +116,8 @@ def _load_file(given: Path) -> None:
         # Its templates may have changed even if it has not, so it is always read again.
         if problems := read_command_problems(given):
             _register(problems, str(file), "", "")
+            used = (each for problem in problems for each in problem._inputs)
+            _note_files(file, [given.absolute(), *used])
         return
     sources = Sources(file.parent)
     version = sources.digest(file)
@@ -110,6 +126,12 @@ def _load_file(given: Path) -> None:
         imports = sources.digest_of(sources.used_by(file)[1:])
         _register(_top_level(import_file(file, sources)), str(file), version, imports)
         _loaded[file] = version
+    _note_files(file, sources.used_by(file))
+
+
+def _note_files(origin: Path, files: Iterable[Path]) -> None:
+    """A link to a file goes by its own name, which is the one that the plugin uses."""
+    _files[str(origin)] = {each.parent.resolve() / each.name: stamp(each) for each in files}
 
 
 def _is_study_file(file: Path) -> bool:

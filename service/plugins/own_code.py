@@ -10,6 +10,7 @@ from typing import Any
 
 from feasilab.problems.errors import InputError
 from feasilab.service.plugins import loading as plugins
+from feasilab.service.words import listing
 
 Need = tuple[str, str]
 """A name such as "handler:my-rule", and its version."""
@@ -59,6 +60,11 @@ def describe(needs: Iterable[Need]) -> str:
     """Such as: problem "beam" (version 3fa2c1)."""
     named = ((*key.split(":", 1), version) for key, version in sorted(needs))
     return ", ".join(f'{kind} "{name}" (version {version[:6]})' for kind, name, version in named)
+
+
+def names(needs: Iterable[Need]) -> str:
+    """Such as: handler "pen" and problem "beam"."""
+    return listing('{} "{}"'.format(*key.split(":", 1)) for key, _ in sorted(needs))
 
 
 def _pack(need: Need, value: Any) -> None:

@@ -115,7 +115,7 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         """A transaction in which every query sees the same moment."""
-        with self._plain_errors(), self.engine.connect() as connection:
+        with self.plain_errors(), self.engine.connect() as connection:
             connection.exec_driver_sql(
                 "BEGIN"
                 if self.is_sqlite
@@ -126,7 +126,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """A transaction that commits if the block ends well."""
-        with self._plain_errors(), self.engine.begin() as connection:
+        with self.plain_errors(), self.engine.begin() as connection:
             # On SQLite, a transaction that begins by reading cannot wait for the write lock later.
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _SETTINGS)
             yield connection
@@ -173,7 +173,7 @@ class Database:
         return cause.replace(password, "***") if len(password) >= 8 else cause
 
     @contextmanager
-    def _plain_errors(self) -> Iterator[None]:
+    def plain_errors(self) -> Iterator[None]:
         try:
             yield
         except DBAPIError as error:

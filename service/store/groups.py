@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Connection, Text, bindparam, case, func, or_, select
+from sqlalchemy import Connection, Row, Text, bindparam, case, func, or_, select
 
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.store import past_sets
@@ -146,7 +146,7 @@ def add(
     rows: list[dict[str, Any]] = []
     gains = []
     for group, spot in zip(groups, placed, strict=True):
-        spot.group_id, needs = ids[group.spec.key], _needs(group.spec)
+        spot.group_id, needs = ids[group.spec.key], needs_text(group.spec)
         gains.append((ids[group.spec.key], len(spot.new_seeds)))
         if keep_evaluations is not None and spot.known:
             unfinished = runs.update().where(IS_NOT_DONE, runs.c.group_id == spot.group_id)
@@ -207,6 +207,14 @@ def labelled_needs(connection: Connection, needs: Set[tuple[str, str]]) -> set[t
     }
 
 
+def with_needs(connection: Connection) -> Sequence[Row[str, str, str, str]]:
+    """The study, the problem, the method and the needs of each group that has any."""
+    query = select(studies.c.name, *run_groups.c["problem", "method", "needs"]).join(run_groups)
+    return connection.execute(
+        query.where(run_groups.c.needs != "{}").order_by(run_groups.c.id)
+    ).all()
+
+
 def resize(connection: Connection, changes: Sequence[tuple[int, int]]) -> None:
     """Keep `size` in step, given pairs of a group's id and the runs that it gained or lost."""
     if rows := [{"group": group, "change": change} for group, change in changes if change]:
@@ -233,7 +241,7 @@ def _group_row(owner: int | None, group: Group, spot: Placed) -> dict[str, Any]:
         "maximize": group.maximize,
         "best_known": group.best_known,
         "imported": spec.engine is None,
-        "needs": _needs(spec),
+        "needs": needs_text(spec),
         "revision": spec.revision,
         "size": 0,
         "problem_digest": spot.digests[0],
@@ -254,5 +262,5 @@ def _described(group: Group) -> dict[str, str | None]:
     }
 
 
-def _needs(spec: Spec) -> str:
+def needs_text(spec: Spec) -> str:
     return json.dumps(spec.needs, sort_keys=True)

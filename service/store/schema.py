@@ -115,7 +115,7 @@ def _open_archive(url: str, path: Path) -> Database:
     if index.exists() or not has_log:
         database = Database(url, f"{path.as_uri()}?{'mode=ro' if has_log else 'immutable=1'}")
         with database.read() as connection:
-            if _checked_revision(database, connection) == REVISIONS[-1]:
+            if checked_revision(database, connection) == REVISIONS[-1]:
                 return database
         database.close()
     folder = Path(tempfile.mkdtemp(prefix="feasilab-archive-"))
@@ -128,20 +128,20 @@ def _open_archive(url: str, path: Path) -> Database:
             f"cannot copy {path} to {folder} to read it: {error.strerror}."
         ) from None
     with closing(Database(sqlite_url(folder / path.name))) as copy, copy.write() as connection:
-        _checked_revision(copy, connection)
+        checked_revision(copy, connection)
         migrate(connection)
     return Database(url, f"{(folder / path.name).as_uri()}?mode=ro")
 
 
 def _make_current(database: Database, upgrade: bool) -> None:
     with database.read() as connection:
-        if _checked_revision(database, connection) == REVISIONS[-1]:
+        if checked_revision(database, connection) == REVISIONS[-1]:
             return
     with database.write() as connection:
         if not database.is_sqlite:
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({MIGRATION_LOCK})")
         # Another process may have done the work while this one waited for the lock.
-        revision = _checked_revision(database, connection)
+        revision = checked_revision(database, connection)
         if revision == REVISIONS[-1]:
             return
         if revision is None:
@@ -156,7 +156,7 @@ def _make_current(database: Database, upgrade: bool) -> None:
         migrate(connection)
 
 
-def _checked_revision(database: Database, connection: Connection) -> str | None:
+def checked_revision(database: Database, connection: Connection) -> str | None:
     revision = stored_revision(connection)
     if revision is not None and revision not in REVISIONS:
         raise FeasilabError(

@@ -1,12 +1,14 @@
 """All that is on record about one run."""
 
 import json
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import Connection, Row, Table, case, func, select, text
 
 from feasilab.service.store import campaigns
+from feasilab.service.store.analysis import batches
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.manage import no_such_run
 from feasilab.service.store.models import (
@@ -81,6 +83,14 @@ def best_by_group(connection: Connection, study: str) -> dict[int, Row[Any]]:
     return {
         row.group_id: row for row in connection.execute(select(ranked).where(ranked.c.place == 1))
     }
+
+
+def finished(connection: Connection, group_ids: Sequence[int]) -> list[Row[Any]]:
+    """The `run_id`, `group_id`, `seed` and `seconds` of each run that has a result."""
+    query = select(*results.c["run_id", "group_id", "seconds"], runs.c.seed).join(runs)
+    return [
+        row for rows in batches(connection, query, results.c.group_id, group_ids) for row in rows
+    ]
 
 
 def group_of(connection: Connection, run_id: int) -> int | None:

@@ -3,7 +3,7 @@
 import json
 import logging
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,8 @@ from typing import Any
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.plugins import own_code
 from feasilab.service.plugins.loading import available, origin_of
-from feasilab.service.store import journal, past_sets, single_run
+from feasilab.service.plugins.own_code import Need
+from feasilab.service.store import journal, paid_for, past_sets, single_run
 from feasilab.service.store.attempts import Claim, Repeat
 from feasilab.service.store.database import Database
 from feasilab.service.store.rows import ResultRows, RunUpdate
@@ -33,15 +34,41 @@ OF_A_FRONT = ("front_points", "hypervolume", "igd_plus")
 
 def verify(
     database: Database,
+    home: Path,
     run_id: int,
     plugins: Sequence[Path],
     confirm: Callable[[float], None] | None = None,
 ) -> list[dict[str, Any]]:
     """`confirm` is told the seconds that a costly run took, and may raise to stop it."""
+
+    def announce(stored: Mapping[str, Any]) -> None:
+        with database.read() as connection:
+            paid = journal.cost(connection, run_id)
+        seconds = max(paid or 0, stored["seconds"] or 0)
+        if paid is not None or seconds >= 1:
+            count, took = counted(stored["evaluations"], "evaluation"), duration(seconds)
+            log.warning(
+                "Verifying run %d pays for its %s again, which took %s.", run_id, count, took
+            )
+            if confirm:
+                confirm(seconds)
+
+    with closing(Runner(Setup.here(plugins))) as runner:
+        return repeat(database, home, run_id, runner, announce)
+
+
+def repeat(
+    database: Database,
+    home: Path,
+    run_id: int,
+    runner: Runner,
+    before: Callable[[Mapping[str, Any]], None] = lambda _: None,
+) -> list[dict[str, Any]]:
+    """A row for each value that is compared. `before` gets the run, once it is known to be due."""
     with database.read() as connection:
-        paid = journal.cost(connection, run_id)
         stored, curve = single_run.read(connection, run_id), single_run.curve(connection, run_id)
-        past = past_sets.read(connection, single_run.group_of(connection, run_id) or 0)
+        group = paid_for.group(connection, single_run.group_of(connection, run_id) or 0)
+        past = past_sets.read(connection, group.id)
         order = journal.read(connection, run_id) if stored["spec"].get("asynchronous") else []
         front, front_curve = single_run.front_rows(connection, run_id)
         habits = single_run.habits(connection, run_id)
@@ -56,21 +83,14 @@ def verify(
         raise InputError(
             f"run {run_id} was imported from another solver, so it cannot be run here."
         )
-    _check_versions(stored)
-    seconds = max(paid or 0, stored["seconds"] or 0)
-    if paid is not None or seconds >= 1:
-        cost = (
-            f"{counted(stored['evaluations'], 'evaluation')} again, which took {duration(seconds)}"
-        )
-        log.warning("Verifying run %d pays for its %s.", run_id, cost)
-        if confirm:
-            confirm(seconds)
+    check_versions(home, f"run {run_id}", [group])
+    before(stored)
     spec, seed = to_json(stored["spec"]), stored["seed"]
     claim = Claim(run_id=run_id, token="", spec=spec, seed=seed, keep_evaluations=False)
     counts = stored["evaluations"], stored["constraint_evaluations"]
     counts = (stored["point"] or {}).get("search_ended_at", counts)
-    repeat = Repeat(clock_fell_at=counts if stored["stopped_by"] == "time" else None, order=order)
-    again = _execute(replace(claim, past=past, repeats=repeat, **habits), plugins)
+    timing = Repeat(clock_fell_at=counts if stored["stopped_by"] == "time" else None, order=order)
+    again = _execute(replace(claim, past=past, repeats=timing, **habits), runner)
     pairs = {name: (stored[name], again.summary[name]) for name in COMPARED}
     if stored["f_error"] is not None:
         pairs["f_error"] = stored["f_error"], again.summary["f_error"]
@@ -96,29 +116,36 @@ def verify(
     return rows
 
 
-def _check_versions(run: dict[str, Any]) -> None:
-    """Refuse a run whose plugins are not here as they were, before anything is paid for."""
-    spec, here = Spec.loads(to_json(run["spec"])), available()
-    lacking = dict(spec.needs.items() - own_code.on_offer())
-    digests = run["problem_digest"], run["method_digest"]
-    needed = own_code.describe(as_labelled(lacking, *digests))
-    edited = {key: here[key] for key in lacking if key in here}
-    if edited:
+def check_versions(home: Path, subject: str, groups: Sequence[Any]) -> None:
+    """Refuse these rows of `run_groups` unless their plugins are here as they were."""
+    here, offered = available(), own_code.on_offer()
+    lacking: set[Need] = set()
+    needed: set[Need] = set()
+    found: set[Need] = set()
+    for group in groups:
+        spec = Spec.loads(group.spec)
+        lacking |= (own := spec.needs.items() - offered)
+        needed |= as_labelled(dict(own), group.problem_digest, group.method_digest)
+        edited = {key: here[key] for key, _ in own if key in here}
         fingerprint = edited.get(f"problem:{spec.problem}", spec.fingerprint)
         now = replace(spec, needs=spec.needs | edited, fingerprint=fingerprint)
-        found = own_code.describe(as_labelled(edited, problem_digest(now), code_digest(now)))
-        raise InputError(
-            f"run {run['run_id']} needs {needed}, but {listing(map(str, map(origin_of, edited)))} "
-            f"is another version: it has {found}. Give --plugin a copy that is as it was at "
-            f"{run['queued_at']}, with the files that it uses."
-        )
-    if lacking:
-        raise InputError(f"run {run['run_id']} needs {needed}. Name its file with --plugin.")
+        found |= as_labelled(edited, problem_digest(now), code_digest(now))
+    if not lacking:
+        return
+    from feasilab.service.plugins.copies import offer
+
+    cause, way = "", " Name its file with --plugin."
+    if found:
+        files = listing(str(origin_of(key)) for key, _ in sorted(found))
+        cause = f", but {files} is another version: it has {own_code.describe(found)}"
+        way = " Give --plugin a copy that is as it was then, with the files that it uses."
+    raise InputError(
+        f"{subject} needs {own_code.describe(needed)}{cause}.{offer(home, lacking) or way}"
+    )
 
 
-def _execute(claim: Claim, plugins: Sequence[Path]) -> ResultRows:
-    with closing(Runner(Setup.here(plugins))) as runner:
-        outcome = runner.execute(claim, Watch(_log_warning))
+def _execute(claim: Claim, runner: Runner) -> ResultRows:
+    outcome = runner.execute(claim, Watch(_log_warning))
     if outcome.ending == "lacking":
         raise InputError(f"run {claim.run_id} needs {outcome.detail}.")
     if outcome.present:

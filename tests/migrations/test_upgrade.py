@@ -1,11 +1,7 @@
 """Databases that a release wrote open whole, and their queued runs end under today's code."""
 
 import json
-import sqlite3
-from contextlib import closing
-from pathlib import Path
 
-import psycopg
 import pytest
 
 from feasilab.algorithms.methods.catalogue import catalogue
@@ -15,8 +11,8 @@ from feasilab.service.plugins.loading import unload_plugins
 from feasilab.service.studies.specs import Spec
 from feasilab.service.studies.versions.digests import code_digest, problem_digest
 from support import stored
+from support.releases import RELEASED, restore
 
-RELEASED = Path(__file__).with_name("released")
 STUDY = RELEASED / "study.toml"
 ORDER = {
     "run_curves": "run_id, evaluations",
@@ -35,13 +31,7 @@ def release():
 def old(release, db_url, tmp_path):
     """The upgraded lab, and the rows of each view as the release gave them."""
     kind = db_url.partition(":")[0]
-    script = (RELEASED / f"{release}-{kind}.sql").read_text()
-    if kind == "sqlite":
-        with closing(sqlite3.connect(db_url.removeprefix("sqlite:///"))) as file:
-            file.executescript(script)
-    else:
-        with psycopg.connect(db_url) as connection:
-            connection.execute(script)
+    restore(release, db_url)
     with Lab(tmp_path, db_url) as lab:
         lab.upgrade()
         yield lab, json.loads((RELEASED / f"{release}-{kind}.json").read_text())

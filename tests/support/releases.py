@@ -1,11 +1,15 @@
 """The code of earlier releases, taken from git and kept under build/ with its compiled kernels."""
 
+import sqlite3
 import subprocess
 import tempfile
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
+import psycopg
+
 ROOT = Path(__file__).resolve().parents[2]
+RELEASED = ROOT / "tests" / "migrations" / "released"
 COMMITS = {"0.1.0": "840fe42", "0.2.0": "a213ecb", "0.3.0": "a7ea8a5"}
 LATEST = [*COMMITS][-1]
 SOURCES = ("algorithms", "migrations", "problems", "service")
@@ -38,6 +42,18 @@ def folder_of(version: str) -> Path:
 def variables_for(version: str) -> dict[str, str]:
     """Under these, this environment's Python and its `feasilab` command run that release."""
     return {"PYTHONPATH": str(folder_of(version))}
+
+
+def restore(version: str, url: str) -> None:
+    """Fill an empty database with what that release wrote."""
+    kind = url.partition(":")[0]
+    script = (RELEASED / f"{version}-{kind}.sql").read_text()
+    if kind == "sqlite":
+        with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as file:
+            file.executescript(script)
+    else:
+        with psycopg.connect(url) as connection:
+            connection.execute(script)
 
 
 def _git(version: str, *arguments: str) -> bytes:

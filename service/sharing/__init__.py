@@ -1,0 +1,1 @@
+"""Packs, and merging them or other databases into ours."""
