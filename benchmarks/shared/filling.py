@@ -27,13 +27,18 @@ def finish_queued(lab):
     problem, random = get_problem("g07"), np.random.default_rng(1)
     model = replace(real_result_rows(5000), curve=[], details={"best_x": "[]"})
 
-    def outcome(claim):
+    def result(claim):
         error = random.lognormal(-9, 3)
         drawn = {"best_f": problem.best_known + error, "error": error, "success": error <= 1e-4}
-        return Outcome(claim, "done", result=replace(model, summary=model.summary | drawn))
+        return replace(model, summary=model.summary | drawn)
 
+    settle_queued(lab, result)
+
+
+def settle_queued(lab, result):
+    """Each run gets what `result` makes of its claim."""
     while True:
         with lab.database.write() as connection:
             if not (claims := queue.claim(connection, WORKER, AT_ONCE, 3600)):
                 return
-            queue.settle(connection, [*map(outcome, claims)])
+            queue.settle(connection, [Outcome(c, "done", result=result(c)) for c in claims])

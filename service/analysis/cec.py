@@ -66,13 +66,14 @@ def _marks(data: Data, sample: Sample) -> dict[int, list[_Point]]:
 
 
 def _point(checkpoint: dict[str, Any], tolerance: float) -> _Point:
+    f = np.nan if checkpoint["f"] is None else checkpoint["f"]
+    if checkpoint["violation"] == 0:
+        return _Point(f, True, 0.0, np.empty(0))
     # A constraint that was not finite is stored as null.
     g, h = (np.nan_to_num(np.array(checkpoint[name], float), nan=np.inf) for name in "gh")
-    feasible = checkpoint["violation"] == 0
-    violations = np.empty(0) if feasible else np.append(g[g > 0], np.abs(h[np.abs(h) > tolerance]))
+    violations = np.append(g[g > 0], np.abs(h[np.abs(h) > tolerance]))
     mean = violations.sum() / max(len(g) + len(h), 1)
-    f = np.nan if checkpoint["f"] is None else checkpoint["f"]
-    return _Point(f, feasible, np.inf if checkpoint["violation"] is None else mean, violations)
+    return _Point(f, False, np.inf if checkpoint["violation"] is None else mean, violations)
 
 
 def _errors(sample: Sample, points: list[_Point]) -> Row:

@@ -16,6 +16,27 @@ from feasilab.service.words import listing
 _COUNTS, _VALUES = store.CURVE_COLUMNS[:2], store.CURVE_COLUMNS[2:]
 _POINT = [*((name, np.int64) for name in _COUNTS), *((name, np.float64) for name in _VALUES)]
 _OF_FRONTS = ("hypervolume", "igd_plus", "front_points")
+MOST_KEPT = 30_000
+"""Runs whose curves stay in memory, at about 3 kB each."""
+
+
+def of_runs(data: Data, sample: Sample) -> dict[int, Array]:
+    """The curve of each run that has one, by the run's id."""
+    if (kept := data.curves.get(sample.group_ids[0])) is not None:
+        return kept
+    with data.database.read() as connection:
+        points = to_array(store.curves(connection, sample.group_ids), np.dtype(_POINT))
+    points = points[np.isin(points["run_id"], sample.runs["run_id"])]
+    if not len(points):
+        return {}
+    points["violation"] = np.nan_to_num(points["violation"], nan=np.inf)
+    if sample.objectives:
+        points = append_fields(points, _OF_FRONTS, _of_fronts(data, sample, points), usemask=False)
+    parts = np.split(points, np.flatnonzero(np.diff(points["run_id"])) + 1)
+    curves = {int(each["run_id"][0]): each for each in parts}
+    if sum(map(len, data.curves.values())) < MOST_KEPT:
+        data.curves[sample.group_ids[0]] = curves
+    return curves
 
 
 def aligned(data: Data, sample: Sample) -> tuple[Array, Array]:
@@ -23,15 +44,8 @@ def aligned(data: Data, sample: Sample) -> tuple[Array, Array]:
 
     A run that stopped early keeps its last point.
     """
-    with data.database.read() as connection:
-        points = to_array(store.curves(connection, sample.group_ids), np.dtype(_POINT))
-    points = points[np.isin(points["run_id"], sample.runs["run_id"])]
-    if not len(points):
-        return np.empty(0, np.int64), points.reshape(0, 0)
-    points["violation"] = np.nan_to_num(points["violation"], nan=np.inf)
-    if sample.objectives:
-        points = append_fields(points, _OF_FRONTS, _of_fronts(data, sample, points), usemask=False)
-    curves = np.split(points, np.flatnonzero(np.diff(points["run_id"])) + 1)
+    if not (curves := of_runs(data, sample).values()):
+        return np.empty(0, np.int64), np.empty((0, 0), _POINT)
     # The longest curve has every point of the grid. The others differ only in where they end.
     grid = max(curves, key=lambda curve: curve["evaluations"][-1])["evaluations"]
     rows = [each[np.searchsorted(each["evaluations"], grid, "right") - 1] for each in curves]
@@ -94,6 +108,16 @@ def hits(data: Data, sample: Sample) -> Array:
         row[: len(reached or ())] = reached or ()
     when[when > sample.budget] = np.inf
     return when
+
+
+def hits_or_ends(data: Data, sample: Sample, plot: str) -> Array:
+    """As `hits`, with a run's end wherever it does not say when."""
+    when = hits(data, sample)
+    if np.isnan(when).any():
+        data.warn(f"In {plot}, {sample.method} reaches a target at a run's end, unless it says.")
+    when = np.where(np.isnan(when), spent(sample)[:, None], when)
+    # Whoever reached a harder target had reached the easier ones.
+    return np.minimum.accumulate(when[:, ::-1], axis=1)[:, ::-1]
 
 
 def check_target_exists(data: Data, target: float | None) -> None:

@@ -116,6 +116,10 @@ class Data:
 
     campaigns: list[Row] = field(default_factory=list)
     """Those whose trials are held by a selected run."""
+    omissions: list[str] = field(default_factory=list)
+    """Which problems a plot leaves out, and why. A report says so under that plot."""
+    curves: dict[int, dict[int, Array]] = field(default_factory=dict)
+    """Those that were read, by a sample's first group and by run. Several plots share them."""
 
     @cached_property
     def by_problem(self) -> dict[str, list[Sample]]:
@@ -129,6 +133,12 @@ class Data:
         """The methods in their order of arrival, each with the number of its colour."""
         pairs = sorted({(sample.colour, sample.method) for sample in self.samples})
         return {method: colour for colour, method in pairs}
+
+    @property
+    def problems(self) -> list[str]:
+        """With those that have only unfinished runs."""
+        going = (self.groups[row.group_id].problem for row in self.unfinished)
+        return list(dict.fromkeys([*self.by_problem, *going]))
 
     @property
     def group_ids(self) -> list[int]:
@@ -146,6 +156,10 @@ class Data:
         if message not in self.warnings:
             self.warnings.append(message)
 
+    def leave_out(self, problems: Collection[str], why: str) -> None:
+        if names := [name for name in self.problems if name in problems]:
+            self.omissions.append(f"Left out, {why}: {listing(names)}.")
+
     def require_runs(self, finished: bool = True) -> None:
         if not self.samples and (finished or not self.unfinished):
             raise InputError(
@@ -154,10 +168,15 @@ class Data:
             )
 
     def part(self, has_several: bool) -> "Data":
-        """The samples with several objectives, or those with one. It shares the warnings."""
-        kept = [k for k, each in enumerate(self.samples) if bool(each.objectives) == has_several]
+        """The problems with several objectives, or those with one."""
+        every: list[Sample | StoredGroup] = [*self.samples, *self.groups.values()]
+        return self.only({e.problem for e in every if bool(e.spec.objectives) == has_several})
+
+    def only(self, problems: Collection[str]) -> "Data":
+        """It shares the warnings."""
+        kept = [k for k, each in enumerate(self.samples) if each.problem in problems]
         rows = self.view_rows and [self.view_rows[k] for k in kept]
-        groups = {k: g for k, g in self.groups.items() if bool(g.spec.objectives) == has_several}
+        groups = {k: group for k, group in self.groups.items() if group.problem in problems}
         going = [row for row in self.unfinished if row.group_id in groups]
         samples = [self.samples[k] for k in kept]
         return replace(self, samples=samples, view_rows=rows, groups=groups, unfinished=going)
@@ -165,8 +184,7 @@ class Data:
     def with_one_objective(self, what: str) -> "Data":
         """For a table or a plot that cannot serve several. It says what it leaves out."""
         left, rest = self.part(has_several=True), self.part(has_several=False)
-        going = (self.groups[row.group_id].problem for row in left.unfinished)
-        if not (several := dict.fromkeys([*left.by_problem, *going])):
+        if not (several := left.problems):
             return self
         lack = f"{what} needs one objective, and {listing(several)} {_has(several)} several."
         if not (rest.samples or rest.unfinished):
@@ -222,10 +240,18 @@ def load(database: Database, selection: Selection, *, from_view: bool = False) -
         data.samples.append(Sample(pool, own, pool[0].spec.budget))
     _measure_fronts(data)
     if from_view:
-        firsts = [(sample.study, sample.groups[0].row) for sample in data.samples]
-        data.view_rows = [view[study, row.problem, row.method, row.budget] for study, row in firsts]
+        data.view_rows = [_view_row(view, sample.groups[0]) for sample in data.samples]
     warn_of_missing_runs(data, len(runs))
     return data
+
+
+def _view_row(view: dict[Any, Row], group: StoredGroup) -> Row:
+    row = view[group.study, group.row.problem, group.row.method, group.row.budget]
+    if group.problem != group.original.problem:
+        row["problem"] = group.problem
+    if group.label != group.original.label:
+        row["method"] = group.label
+    return row
 
 
 def _measure_fronts(data: Data) -> None:

@@ -1,7 +1,7 @@
 """The choices that commands offer. This module is light enough for `--help`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TypeVar
@@ -14,6 +14,9 @@ LARGEST_BUDGET = 2**63 - 1
 
 
 Names = str | Sequence[str] | None
+Rename = str | tuple[str, str]
+"""OLD=NEW as it was typed, or the two names."""
+Renames = Mapping[str, str] | Names
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,22 @@ class Selection:
     studies: tuple[str, ...]
     problems: tuple[str, ...] = ()
     methods: tuple[str, ...] = ()
+    renames: tuple[Rename, ...] = ()
 
     @classmethod
-    def of(cls, study: Names, problems: Names = None, methods: Names = None) -> "Selection":
-        return cls(as_tuple(study), as_tuple(problems), as_tuple(methods))
+    def of(
+        cls, study: Names, problems: Names = None, methods: Names = None, rename: Renames = None
+    ) -> "Selection":
+        return cls(as_tuple(study), as_tuple(problems), as_tuple(methods), _as_renames(rename))
+
+
+def _as_renames(given: Renames) -> tuple[Rename, ...]:
+    if isinstance(given, Mapping):
+        if all(isinstance(name, str) for pair in given.items() for name in pair):
+            return tuple(given.items())
+    elif isinstance(given, str | Sequence | None) and all(isinstance(e, str) for e in given or ()):
+        return as_tuple(given)
+    raise InputError(f'rename takes names by their labels, as in {{"deb": "GA"}}, not {given!r}.')
 
 
 def as_tuple(names: Names) -> tuple[str, ...]:
@@ -33,6 +48,7 @@ def as_tuple(names: Names) -> tuple[str, ...]:
 
 class TableKind(StrEnum):
     summary = "summary"
+    paper = "paper"
     cec = "cec"
     deb = "deb"
     ert = "ert"
@@ -55,7 +71,8 @@ class Comparison:
     table: str = option(
         "summary",
         typed=TableKind,
-        help="cec: the CEC 2006 report. deb: runs within 1 to 50% of the optimum. "
+        help="paper: mean ± deviation, with a column for each method. "
+        "cec: the CEC 2006 report. deb: runs within 1 to 50% of the optimum. "
         "ert: expected evaluations to a target.",
     )
     baseline: str | None = option(None, help="Test every other method against this one.")
@@ -74,8 +91,10 @@ class Comparison:
             check_target(self.target)
             if kind is not TableKind.ert:
                 raise InputError(f"--target belongs to --table ert, not to --table {kind}.")
-        if self.baseline is not None and kind is not TableKind.summary:
-            raise InputError(f"--baseline adds tests to the summary, not to --table {kind}.")
+        if self.baseline is not None and kind not in (TableKind.summary, TableKind.paper):
+            raise InputError(
+                f"--baseline adds tests to the summary and to --table paper, not to --table {kind}."
+            )
         if self.at is not None and kind is TableKind.cec:
             raise InputError(
                 "--table cec has its own marks (5,000, 50,000, 500,000): leave out --at."

@@ -24,6 +24,10 @@ class Candidate:
     short: str
     """The name alone, which stands for all its settings."""
     others: frozenset[str]
+    original: str
+    """The label before any `--rename`."""
+    budget: str = ""
+    """What ends that label, where a method has several budgets."""
 
     @property
     def exact(self) -> str:
@@ -43,8 +47,7 @@ def matching(
     for pattern in patterns:
         # A comma inside brackets belongs to a label's settings.
         listed = [part.strip() for part in re.split(r",(?![^\[(]*[\])])", pattern)]
-        is_whole = _by_name(pattern, candidates) or _by_rule(pattern, candidates)
-        for part in [pattern] if is_whole else listed:
+        for part in [pattern] if fitting(pattern, candidates) else listed:
             if labels := _by_name(part, candidates):
                 labels = _of_one_version(part, labels, candidates, notify)
             elif not (labels := _by_rule(part, candidates)):
@@ -53,13 +56,18 @@ def matching(
     return found
 
 
+def fitting(pattern: str, candidates: Mapping[str, Candidate]) -> list[str]:
+    """Every label that one pattern fits, of any version."""
+    return _by_name(pattern, candidates) or _by_rule(pattern, candidates)
+
+
 def _by_name(pattern: str, candidates: Mapping[str, Candidate]) -> list[str]:
     # A digest that was copied from a column is longer than the one in a label.
     spellings = {pattern, re.sub(rf"(@[0-9a-f]{{{SHOWN}}})[0-9a-f]+$", r"\1", pattern)}
     return [
         label
         for label, each in candidates.items()
-        if spellings & {label, each.plain, each.exact, *each.others}
+        if spellings & {label, each.original, each.plain, each.exact, *each.others}
     ] or [
         label
         for label, each in candidates.items()
@@ -91,7 +99,8 @@ def _of_one_version(
         if notify and (others or (is_plain and version is not version.newest)):
             notify(_choice(pattern, version, handles[version], others))
         taken += [label for label, each in own.items() if each.version is version]
-    return [pattern] if pattern in taken else taken
+    is_label = [label for label in taken if pattern == candidates[label].original]
+    return [pattern] if pattern in taken else is_label or taken
 
 
 def _choice(pattern: str, version: Version, handle: str, others: list[str]) -> str:
@@ -122,10 +131,12 @@ def _by_rule(pattern: str, candidates: Mapping[str, Candidate]) -> list[str]:
             and int(ends[2]) <= int(number[1]) <= int(ends[3])
         ]
     wildcard = re.compile(".*".join(map(re.escape, re.split(r"\*+", pattern))))
-    if "@" not in pattern:
-        return [label for label in candidates if wildcard.fullmatch(label)]
+
+    def spellings(label: str, each: Candidate) -> tuple[str, ...]:
+        return label, each.original, *(each.exact, each.version.handle) * ("@" in pattern)
+
     return [
         label
         for label, each in candidates.items()
-        if any(map(wildcard.fullmatch, (label, each.exact, each.version.handle)))
+        if any(map(wildcard.fullmatch, spellings(label, each)))
     ]

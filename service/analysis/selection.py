@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from feasilab.problems.catalogue import LATER, get_problem
@@ -10,6 +10,7 @@ from feasilab.problems.errors import InputError
 from feasilab.service.analysis import versions
 from feasilab.service.analysis.options import Selection
 from feasilab.service.analysis.patterns import Candidate, Notify, matching
+from feasilab.service.analysis.renaming import Renaming, refuse_merging
 from feasilab.service.analysis.versions import Version, Versions
 from feasilab.service.store import analysis as store
 from feasilab.service.store import single_run
@@ -32,6 +33,13 @@ class StoredGroup:
     """The label, and the budget where the method has several on one problem."""
     colour: int = 0
     """The method's place among all in the studies, so that no filter changes its colour."""
+    new_stem: str | None = None
+    """What `--rename` calls its method under any settings, if it names that."""
+    before_renaming: "StoredGroup | None" = None
+
+    @property
+    def original(self) -> "StoredGroup":
+        return self.before_renaming or self
 
 
 def select(connection: Any, selection: Selection, notify: Notify | None) -> list[StoredGroup]:
@@ -42,6 +50,9 @@ def select(connection: Any, selection: Selection, notify: Notify | None) -> list
     if not selection.studies:
         raise InputError("name at least one study. `feasilab status` lists them.")
     groups = _named(connection, selection.studies)
+    if selection.renames:
+        groups = _renamed(groups, selection)
+    everything = groups
     problems = _places(group.problem for group in groups)
     if selection.problems:
         wanted = matching("problem", selection.problems, problem_candidates(groups), notify)
@@ -49,7 +60,44 @@ def select(connection: Any, selection: Selection, notify: Notify | None) -> list
     if selection.methods:
         wanted = matching("method", selection.methods, method_candidates(groups), notify)
         groups = [group for group in groups if group.method in wanted]
+    if selection.renames:
+        for kind in ("method", "label", "problem"):
+            refuse_merging((getattr(each.original, kind), getattr(each, kind)) for each in groups)
+        if notify:
+            _tell_of_renames_passed_by(everything, groups, notify)
     return sorted(groups, key=lambda group: (problems[group.problem], group.colour))
+
+
+def _renamed(groups: Sequence[StoredGroup], selection: Selection) -> list[StoredGroup]:
+    names = Renaming(selection.renames, method_candidates(groups), problem_candidates(groups))
+    stems = dict(names.pairs)
+    renamed = []
+    for group in groups:
+        method = names.methods.get(group.method, group.method)
+        renamed.append(
+            replace(
+                group,
+                problem=names.problems.get(group.problem, group.problem),
+                label=method.removesuffix(group.method.removeprefix(group.label)),
+                method=method,
+                new_stem=stems.get(group.spec.method),
+                before_renaming=group,
+            )
+        )
+    return renamed
+
+
+def _tell_of_renames_passed_by(
+    everything: Sequence[StoredGroup], selected: Sequence[StoredGroup], notify: Notify
+) -> None:
+    """In a filter a plain name means the newest version, but as a label it is the first."""
+    for candidates in (method_candidates, problem_candidates):
+        every, shown = candidates(everything), candidates(selected)
+        unseen = {each.original for name, each in every.items() if name != each.original}
+        unseen -= {each.original for each in shown.values()}
+        for name, each in shown.items():
+            if name == each.original and each.plain in unseen:
+                notify(f'{name} is not renamed: in --rename, "{each.plain}" is another version.')
 
 
 def versions_of(groups: Iterable[StoredGroup]) -> list[Version]:
@@ -85,6 +133,7 @@ def problem_candidates(groups: Iterable[StoredGroup]) -> dict[str, Candidate]:
             plain=own[0].spec.problem,
             short=own[0].spec.problem,
             others=frozenset(group.row.problem for group in own),
+            original=own[0].original.problem,
         )
         for label, own in stored.items()
     }
@@ -96,11 +145,14 @@ def method_candidates(groups: Iterable[StoredGroup]) -> dict[str, Candidate]:
         stored[group.method].append(group)
     found = {}
     for method, own in stored.items():
-        version, label = own[0].method_version, own[0].label
-        plain, budget = version.labels[label], method.removeprefix(label)
-        others = {label, plain + budget, marked(plain, version.digest) + budget}
+        first = own[0].original
+        version, label = first.method_version, first.label
+        plain, budget = version.labels[label], first.method.removeprefix(label)
+        others = {label, own[0].label, plain + budget, marked(plain, version.digest) + budget}
         others |= {group.row.method for group in own}
-        found[method] = Candidate(version, plain, own[0].spec.method, frozenset(others))
+        found[method] = Candidate(
+            version, plain, first.spec.method, frozenset(others), first.method, budget
+        )
     return found
 
 

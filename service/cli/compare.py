@@ -1,6 +1,5 @@
 """The commands that print tables of results: `compare` and `rank`."""
 
-import sys
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
@@ -8,7 +7,7 @@ import typer
 from feasilab.service.analysis.options import ALPHA, Comparison, Selection
 from feasilab.service.cli.flags import flag, with_flags
 from feasilab.service.cli.options import DbOption, open_lab
-from feasilab.service.cli.output import Format, FormatOption, show
+from feasilab.service.cli.output import Format, Printing
 
 if TYPE_CHECKING:
     from feasilab.service.sheets.sheet import Sheet
@@ -22,7 +21,14 @@ MethodFilter = Annotated[
     list[str] | None,
     typer.Option("--method", "-m", help="Only these methods: names, labels, or text with *."),
 ]
-
+RenameOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OLD=NEW",
+        help="Show a method or a problem under another name. Repeat it for each. -m, -p and "
+        "--baseline take either name.",
+    ),
+]
 
 BaselineOption: TypeAlias = Annotated[str | None, flag(Comparison, "baseline")]
 AtOption: TypeAlias = Annotated[int | None, flag(Comparison, "at")]
@@ -39,8 +45,9 @@ def compare(
     *,
     problems: ProblemFilter = None,
     methods: MethodFilter = None,
+    rename: RenameOption = None,
     asked: Comparison,
-    format: FormatOption = Format.table,
+    printing: Printing,
     db: DbOption = None,
 ) -> None:
     """Print the results of each method on each problem.
@@ -49,17 +56,22 @@ def compare(
     Examples:
       feasilab compare demo
       feasilab compare demo --baseline deb -p g01..g06 --format latex
+      feasilab compare demo --table paper --baseline deb --rename deb=GA
       feasilab compare demo --table cec
       feasilab compare demo older --at 5000
     """
     with open_lab(db) as lab:
-        print_sheet(lab.comparison_sheet(Selection.of(studies, problems, methods), asked), format)
+        selection = Selection.of(studies, problems, methods, rename)
+        print_sheet(lab.comparison_sheet(selection, asked), printing)
 
 
+@with_flags
 def rank(
     studies: Studies,
+    *,
     problems: ProblemFilter = None,
     methods: MethodFilter = None,
+    rename: RenameOption = None,
     baseline: BaselineOption = None,
     by_problem: Annotated[
         bool, typer.Option("--by-problem", help="Print each rank-sum test, with its effect size.")
@@ -70,7 +82,7 @@ def rank(
     entrants: EntrantsOption = True,
     at: AtOption = None,
     alpha: AlphaOption = ALPHA,
-    format: FormatOption = Format.table,
+    printing: Printing,
     db: DbOption = None,
 ) -> None:
     """Say which method is better across problems, and how surely.
@@ -83,17 +95,15 @@ def rank(
       feasilab rank demo --baseline deb --by-problem
       feasilab rank mine --score --format latex
     """
-    selection = Selection.of(studies, problems, methods)
+    selection = Selection.of(studies, problems, methods, rename)
     asked = Comparison(baseline=baseline, at=at, alpha=alpha)
     with open_lab(db) as lab:
-        print_sheet(lab.rank_sheet(selection, asked, by_problem, score, entrants), format)
+        print_sheet(lab.rank_sheet(selection, asked, by_problem, score, entrants), printing)
 
 
-def print_sheet(sheet: "Sheet", format: Format) -> None:
+def print_sheet(sheet: "Sheet", how: Format | Printing) -> None:
     from feasilab.service.lab.results import warn
 
-    for number, table in enumerate(sheet.tables(format)):
-        sys.stdout.write("\n" * (number > 0))
-        show(table, format)
-    sys.stdout.flush()
+    printing = how if isinstance(how, Printing) else Printing(format=how)
+    printing.print(sheet.tables(printing.format))
     warn(sheet.warnings)

@@ -12,6 +12,7 @@ from feasilab.service.cli.options import DbOption, PluginsOption, open_lab
 from feasilab.service.cli.output import Format, FormatOption, show
 from feasilab.service.explaining.options import Part
 from feasilab.service.tables.cells import for_markdown, printable
+from feasilab.service.tables.labels import labelled
 from feasilab.service.tables.terminal import WIDTH
 
 
@@ -72,7 +73,7 @@ def explain(
             if format == Format.markdown
             else fitted(text)
         )
-    for place, each in enumerate(tables):
+    for place, each in enumerate(labelled(tables)):
         print(end="\n" * bool(place or (said and format == Format.table)))
         show(each, format)
 

@@ -13,6 +13,7 @@ from feasilab.service.cli.compare import (
     EntrantsOption,
     MethodFilter,
     ProblemFilter,
+    RenameOption,
     Studies,
     TargetOption,
 )
@@ -44,11 +45,21 @@ def plot(
     ] = None,
     problems: ProblemFilter = None,
     methods: MethodFilter = None,
+    rename: RenameOption = None,
     at: AtOption = None,
     target: TargetOption = None,
     alpha: AlphaOption = ALPHA,
+    tau: Annotated[
+        float | None,
+        typer.Option(
+            help="In a profile, a run has solved its problem once only this share is left of the "
+            "way from the start to the best value found. By default a data profile takes 1e-3, "
+            "and a performance profile counts success."
+        ),
+    ] = None,
     setting: Annotated[
-        str | None, typer.Option(help="The setting of a sweep, if the study has several.")
+        str | None,
+        typer.Option(help="The setting of a sweep, or the two of a map, as in f,cr."),
     ] = None,
     window: Annotated[
         str | None,
@@ -73,11 +84,13 @@ def plot(
     Examples:
       feasilab plot demo -p g06,g07 -o convergence.pdf
       feasilab plot demo --kind critical-difference
+      feasilab plot demo --kind data-profile --tau 1e-5 --rename runarsson-sr=SR
+      feasilab plot grid --kind sweep-map --setting f,cr
       feasilab plot beam --kind front
       feasilab plot --kind progress -p g11 -m stochastic-ranking -m over-penalty
     """
     with open_lab(db, plugins) as lab:
-        kind = kind or lab._usual_plot(Selection.of(studies, problems, methods))
+        kind = kind or lab._usual_plot(Selection.of(studies, problems, methods, rename))
         output = output or default_name(studies or (), f"{kind}.png")
         lab.plot(
             studies,
@@ -85,9 +98,11 @@ def plot(
             output,
             problems=problems,
             methods=methods,
+            rename=rename,
             at=at,
             target=target,
             alpha=alpha,
+            tau=tau,
             setting=setting,
             window=window,
             sigma=sigma,
@@ -104,6 +119,7 @@ def report(
     ] = None,
     problems: ProblemFilter = None,
     methods: MethodFilter = None,
+    rename: RenameOption = None,
     baseline: BaselineOption = None,
     alpha: AlphaOption = ALPHA,
     entrants: EntrantsOption = True,
@@ -124,6 +140,7 @@ def report(
                 output,
                 problems=problems,
                 methods=methods,
+                rename=rename,
                 baseline=baseline,
                 alpha=alpha,
                 entrants=entrants,

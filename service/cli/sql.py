@@ -5,13 +5,16 @@ from typing import Annotated
 
 import typer
 
+from feasilab.service.cli.flags import with_flags
 from feasilab.service.cli.options import DbOption, open_lab
-from feasilab.service.cli.output import Format, FormatOption, print_table
+from feasilab.service.cli.output import Printing
+from feasilab.service.tables.table import Table
 
 
+@with_flags
 def sql(
     query: Annotated[str, typer.Argument(help="One statement, or - to read it from stdin.")],
-    format: FormatOption = Format.table,
+    printing: Printing,
     db: DbOption = None,
 ) -> None:
     """Query the database, read-only.
@@ -29,4 +32,4 @@ def sql(
 
     text = sys.stdin.read() if query == "-" else query
     columns, rows = read_only.query(open_lab(db).database, text)
-    print_table([dict(zip(columns, row, strict=True)) for row in rows], format, columns)
+    printing.print([Table.of([dict(zip(columns, row, strict=True)) for row in rows], columns)])

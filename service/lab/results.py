@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from feasilab.problems.errors import InputError
-from feasilab.service.analysis.options import ALPHA, Comparison, Names, Selection, choose
+from feasilab.service.analysis.options import ALPHA, Comparison, Names, Renames, Selection, choose
 from feasilab.service.lab.core import LabCore
 from feasilab.service.output_files import default_name, replacing
 from feasilab.service.report.options import OFFSPRING, TRIALS, PlotKind, PlotOptions, read_window
@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 class Analysis(LabCore):
     """`study` is one name or several. `problems` and `methods` filter, as -p and -m do.
 
+    `rename` gives methods and problems other names in the output, as in `{"de+epsilon": "εDE"}`.
     Warnings are logged, and a table also keeps them in its `attrs["warnings"]`.
     """
 
@@ -33,18 +34,21 @@ class Analysis(LabCore):
         *,
         problems: Names = None,
         methods: Names = None,
+        rename: Renames = None,
         table: str = "summary",
         baseline: str | None = None,
         at: int | None = None,
         target: float | None = None,
         alpha: float = ALPHA,
     ) -> "DataFrame":
-        """The rows of `method_summary`, or the table "cec", "deb" or "ert".
+        """The rows of `method_summary`, or the table "paper", "cec", "deb" or "ert".
 
         `baseline` adds rank-sum tests against a method, and `at` reads a smaller budget.
         """
         asked = Comparison(table=table, baseline=baseline, at=at, target=target, alpha=alpha)
-        return sheet_frame(self.comparison_sheet(Selection.of(study, problems, methods), asked))
+        return sheet_frame(
+            self.comparison_sheet(Selection.of(study, problems, methods, rename), asked)
+        )
 
     def comparison_sheet(self, selection: Selection, asked: Comparison) -> "Sheet":
         from feasilab.service.sheets.compare import compare
@@ -57,6 +61,7 @@ class Analysis(LabCore):
         *,
         problems: Names = None,
         methods: Names = None,
+        rename: Renames = None,
         baseline: str | None = None,
         at: int | None = None,
         alpha: float = ALPHA,
@@ -71,7 +76,7 @@ class Analysis(LabCore):
         asked = Comparison(baseline=baseline, at=at, alpha=alpha)
         return sheet_frame(
             self.rank_sheet(
-                Selection.of(study, problems, methods), asked, by_problem, score, entrants
+                Selection.of(study, problems, methods, rename), asked, by_problem, score, entrants
             )
         )
 
@@ -90,9 +95,11 @@ class Analysis(LabCore):
         *,
         problems: Names = None,
         methods: Names = None,
+        rename: Renames = None,
         at: int | None = None,
         target: float | None = None,
         alpha: float = ALPHA,
+        tau: float | None = None,
         setting: str | None = None,
         window: str | Sequence[float] | None = None,
         sigma: float | None = None,
@@ -105,10 +112,12 @@ class Analysis(LabCore):
         """
         from feasilab.service.report.plot import plot
 
-        selection = Selection.of(study, problems, methods)
+        selection = Selection.of(study, problems, methods, rename)
         kind = self._usual_plot(selection) if kind is None else kind
         chosen, view = choose(PlotKind, "kind of plot", kind), read_window(window)
-        options = PlotOptions(chosen, at, target, alpha, setting, view, sigma, offspring, trials)
+        options = PlotOptions(
+            chosen, at, target, alpha, setting, view, sigma, offspring, trials, tau
+        )
         path = None if output is None else Path(output)
         self.load()
         figure, warnings = plot(lambda: self.database, selection, options, path)
@@ -131,6 +140,7 @@ class Analysis(LabCore):
         *,
         problems: Names = None,
         methods: Names = None,
+        rename: Renames = None,
         baseline: str | None = None,
         alpha: float = ALPHA,
         entrants: bool = True,
@@ -138,7 +148,7 @@ class Analysis(LabCore):
         """Write one self-contained HTML page, by default STUDY-report.html, and return its path."""
         from feasilab.service.report.page import report
 
-        selection = Selection.of(study, problems, methods)
+        selection = Selection.of(study, problems, methods, rename)
         path = Path(output or default_name(selection.studies, "report.html"))
         if path.suffix.lower() not in (".html", ".htm", ""):
             raise InputError(f"{path}: a report is an HTML page, so end its name in .html.")

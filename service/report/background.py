@@ -85,6 +85,17 @@ def settings(data: Data) -> Table:
     return Table(["method", "made of", "budget", "seeds", "settings"], rows)
 
 
+def new_names(data: Data) -> Table | None:
+    rows: dict[tuple[str, str, str], None] = {}
+    for kind in ("method", "problem"):
+        for group in data.groups.values():
+            name, label = getattr(group, kind), getattr(group.original, kind)
+            if name != label:
+                rows[name, kind, label] = None
+    columns = ["name", "kind", "stands for"]
+    return Table(columns, [*rows], "Names that this report gives") if rows else None
+
+
 def provenance(data: Data) -> Table:
     with data.database.read() as connection:
         environments = store.provenance(connection, data.group_ids)
@@ -104,16 +115,16 @@ def provenance(data: Data) -> Table:
 
 
 def references(
-    data: Data, tested: bool, scored: Sequence[Standings], compares: bool
+    data: Data, tested: bool, scored: Sequence[Standings], compares: bool, plots: Sequence[str]
 ) -> list[tuple[str, str]]:
     """Each publication, and what it is cited for."""
     book = tomllib.loads(
         resources.files(__package__).joinpath("references.toml").read_text("utf-8")
     )
     known, cited = catalogue(), defaultdict(list)
-    for spec in (
-        samples[0].spec for samples in _by_method(data).values() if not samples[0].imported
-    ):
+    for sample in (each[0] for each in _by_method(data).values() if not each[0].imported):
+        spec, group = sample.spec, sample.groups[0]
+        name = group.label if group.label != group.original.label else spec.method
         parts = (
             known.presets.get(spec.method),
             known.engines.get(spec.engine or ""),
@@ -122,7 +133,7 @@ def references(
         for source in (piece for part in parts if part for piece in part.source.split(";")):
             full = [text for key, text in book["methods"].items() if key in source]
             for text in filter(None, full or [source.strip()]):
-                cited[text].append(spec.method)
+                cited[text].append(name)
     for each in scored:
         competition = book["competitions"][each.suite.partition("-")[0]]
         cited[competition["rules"]].append(f"the problems and the score of {each.suite}")
@@ -136,6 +147,8 @@ def references(
         cited[book["report"]["igd_plus"]].append("IGD+")
     for text in book["report"]["tests"] * tested:
         cited[text].append("the statistics")
+    for kind in (each for each in plots if each in book["plots"]):
+        cited[book["plots"][kind]].append(f"the {kind.replace('-', ' ')}")
     return [(text, listing(uses)) for text, uses in cited.items()]
 
 

@@ -11,6 +11,8 @@ from feasilab.service.analysis.options import ALPHA, check_target, check_terms
 TRIALS = 200
 MOST_CHILDREN = 1_000_000
 OFFSPRING = 10
+TAU = 1e-3
+"""A data profile's tolerance, unless another is given."""
 
 
 class PlotKind(StrEnum):
@@ -19,10 +21,13 @@ class PlotKind(StrEnum):
     feasible_ratio = "feasible-ratio"
     diversity = "diversity"
     ecdf = "ecdf"
+    performance_profile = "performance-profile"
+    data_profile = "data-profile"
     box = "box"
     critical_difference = "critical-difference"
     heatmap = "heatmap"
     sweep = "sweep"
+    sweep_map = "sweep-map"
     region = "region"
     progress = "progress"
     evaluations = "evaluations"
@@ -32,12 +37,14 @@ class PlotKind(StrEnum):
     igd_plus = "igd-plus"
 
 
-_FINAL = (PlotKind.box, PlotKind.critical_difference, PlotKind.heatmap, PlotKind.sweep)
+_SWEEPS = (PlotKind.sweep, PlotKind.sweep_map)
+_PROFILES = (PlotKind.performance_profile, PlotKind.data_profile)
 _BELONGS_TO = {
-    "at": _FINAL,
-    "target": (PlotKind.ecdf,),
+    "at": (PlotKind.box, PlotKind.critical_difference, PlotKind.heatmap, *_SWEEPS),
+    "target": (PlotKind.ecdf, *_PROFILES),
+    "tau": _PROFILES,
     "alpha": (PlotKind.critical_difference,),
-    "setting": (PlotKind.sweep,),
+    "setting": _SWEEPS,
     "window": (PlotKind.region, PlotKind.progress),
     **dict.fromkeys(("sigma", "offspring", "trials"), (PlotKind.progress,)),
 }
@@ -55,6 +62,7 @@ class PlotOptions:
     sigma: float | None = None
     offspring: int = OFFSPRING
     trials: int = TRIALS
+    tau: float | None = None
 
     def __post_init__(self) -> None:
         for name, kinds in _BELONGS_TO.items():
@@ -65,6 +73,10 @@ class PlotOptions:
         check_terms(self.at, self.alpha)
         if self.target is not None:
             check_target(self.target)
+        if self.tau is not None and not 0 < self.tau < 1:
+            raise InputError(f"--tau must lie between 0 and 1, as 1e-3 does, not {self.tau:g}.")
+        if self.tau is not None and self.target is not None:
+            raise InputError("--tau and --target each say when a problem is solved. Give one.")
         if self.sigma is not None and not 0 < self.sigma < math.inf:
             raise InputError(f"--sigma must be a positive number, not {self.sigma}.")
         if self.offspring < 2 or not 0 < self.offspring * self.trials <= MOST_CHILDREN:

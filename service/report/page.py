@@ -3,13 +3,11 @@
 import base64
 import hashlib
 import time
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from functools import partial
 from importlib import metadata, resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-from matplotlib.figure import Figure
 
 from feasilab.service.analysis import failures
 from feasilab.service.analysis.contest import Contest
@@ -25,37 +23,23 @@ from feasilab.service.report.parts import (
     Explorer,
     Folded,
     Part,
-    Picture,
     Prose,
     References,
     Section,
     drawn,
 )
-from feasilab.service.report.plots import (
-    errors,
-    outcomes,
-    over_time,
-    plane,
-    style,
-    sweep,
-)
+from feasilab.service.report.pictures import Gallery
+from feasilab.service.report.plots import over_time, style
 from feasilab.service.sheets import designs, ranking, scores, summary, targets
 from feasilab.service.sheets.cec import cec
 from feasilab.service.sheets.failures import failure_table
 from feasilab.service.sheets.learning import learning
+from feasilab.service.sheets.paper import paper
 from feasilab.service.sheets.versions import versions
 from feasilab.service.store.database import Database
 from feasilab.service.store.failures import MOST_PLACES
 from feasilab.service.tables.table import Table
-from feasilab.service.words import counted, listing, moment
-
-_CAPTIONS = {
-    PlotKind.convergence: "The error of the best point so far, down to a tie. Infeasible runs "
-    "count as the worst, so a line begins where the median run is feasible.",
-    PlotKind.violation: "The violation of the best point so far. At 0 it is feasible.",
-    PlotKind.feasible_ratio: "The share of the population that is feasible.",
-    PlotKind.diversity: "The population's standard deviation ÷ range, averaged over the variables.",
-}
+from feasilab.service.words import counted, moment
 
 
 def report(
@@ -81,15 +65,20 @@ def report(
     compares |= any(len(block) > 1 for block in data.by_problem.values())
     scored = [each for each in standings(data, entrants) if len(each.rows) > 1] if compares else []
     about_runs = [*filter(None, [learning(data)]), *_unfinished(data)]
+    gallery = Gallery(contest)
     sections = [
         *_of_designs(designed),
         Section("Versions", [*filter(None, [versions(data)])]),
         Section("Runs", about_runs),
         *_of_designs([each for each in handed if not each.is_own], is_named=True),
         Section("Failures", [failure_table(failing)] if failing else []),
-        *(_comparison(contest, scored, handed) if compares else _versions_side_by_side(data)),
+        *(
+            _comparison(contest, scored, handed, gallery)
+            if compares
+            else _versions_side_by_side(data)
+        ),
         Section("To repeat it", [part for each in designed for part in each.repeating]),
-        *(_background(data, contest, scored, compares) if data.samples else ()),
+        *(_background(data, contest, scored, compares, gallery) if data.samples else ()),
     ]
     sizes = {"method": len(data.colours), "problem": len(data.by_problem)}
     sizes["finished run"] = sum(len(sample.runs) for sample in data.samples)
@@ -162,12 +151,13 @@ def _versions_side_by_side(data: Data) -> list[Section]:
 
 
 def _comparison(
-    contest: Contest, scored: Sequence[Standings], handed: Sequence[Handover]
+    contest: Contest, scored: Sequence[Standings], handed: Sequence[Handover], gallery: Gallery
 ) -> Iterator[Section]:
     data, rivalry = contest.data, len(contest.methods) > 1
     plain = data.part(has_several=False)
     tables = [*(ranking.ranking(contest).shown if rivalry else ()), *summary.summary(data).shown]
-    more: list[Table] = [*scores.scores_by_problem(data, scored).shown]
+    more: list[Table] = [*paper(contest).shown] if rivalry else []
+    more += scores.scores_by_problem(data, scored).shown
     more += ranking.tests(contest).shown if rivalry else ()
     if any(sample.best_known is not None for sample in data.samples):
         more += [*targets.expected_evaluations(plain).shown, *targets.within_percent(plain).shown]
@@ -175,82 +165,19 @@ def _comparison(
     tables = [*scores.scores(data, scored).shown, *tables, background.best_points(data)]
     yield Section("Tables", [*tables, *map(Folded, more)])
     yield Section("Fronts", [*trade_off.of_methods(data, {each.label for each in handed})])
-    yield Section("Plots", list(_pictures(contest)))
+    yield Section("Plots", list(gallery.pictures()))
 
 
 def _background(
-    data: Data, contest: Contest, scored: Sequence[Standings], compares: bool
+    data: Data, contest: Contest, scored: Sequence[Standings], compares: bool, gallery: Gallery
 ) -> Iterator[Section]:
-    yield Section("Settings", [background.settings(data)])
+    yield Section(
+        "Settings", [*filter(None, [background.new_names(data)]), background.settings(data)]
+    )
     yield Section("Provenance", [background.provenance(data)])
-    cited = background.references(data, compares and len(contest.methods) > 1, scored, compares)
+    tested = compares and len(contest.methods) > 1
+    cited = background.references(data, tested, scored, compares, gallery.kinds)
     yield Section("References", [References(cited)] if cited else [])
-
-
-def _pictures(contest: Contest) -> Iterator[Picture]:
-    data = contest.data
-    plain, several = (data.part(has_several) for has_several in (False, True))
-    quiet = replace(several, warnings=[])  # that some have no true front is no news in a report
-    has_spread = len(data.samples) > 1 or len(data.samples[0].runs) > 1
-    measure = listing((errors.title(block) for block in data.by_problem.values()), "or")
-    plots: list[tuple[bool, Callable[[], Figure], str]] = [
-        (
-            len(contest.methods) > 1,
-            partial(outcomes.critical_difference, contest),
-            "Mean ranks: further left is better.",
-        ),
-        (
-            len(data.samples) > 1,
-            partial(outcomes.heatmap, data),
-            "The share of runs, by method and problem.",
-        ),
-        (
-            True,
-            partial(over_time.ecdf, data, None),
-            "Targets reached: higher and further left is better.",
-        ),
-        (
-            has_spread and bool(plain.samples),
-            partial(outcomes.boxes, plain),
-            "Final errors. Infeasible runs lie beyond the right edge.",
-        ),
-        (
-            has_spread and bool(several.samples),
-            partial(outcomes.boxes, several),
-            "Final hypervolumes: further right is better. Infeasible runs lie off to the left.",
-        ),
-        (
-            bool(several.samples or several.unfinished),
-            partial(over_time.medians, several, PlotKind.convergence),
-            "The hypervolume of the front so far: higher is better. A line begins where the "
-            "median run is feasible.",
-        ),
-        (
-            True,
-            partial(over_time.medians, quiet, PlotKind.igd_plus),
-            "IGD+ of the front so far: lower is better.",
-        ),
-        *(
-            (
-                True,
-                partial(over_time.medians, plain if kind is PlotKind.convergence else data, kind),
-                text,
-            )
-            for kind, text in _CAPTIONS.items()
-        ),
-        *(
-            (True, partial(sweep.sweep, data, s), f"The final {measure} by {s}.")
-            for s in sweep.swept(data)
-        ),
-        # A function that is called for each point may be a simulation that takes minutes.
-        (
-            True,
-            partial(plane.region, plain, None, False),
-            "Grey lines are levels of the objective.",
-        ),
-    ]
-    for is_telling, draw, caption in plots:
-        yield from drawn(draw, caption) if is_telling else ()
 
 
 def _colours(data: Data) -> dict[str, str]:

@@ -8,6 +8,8 @@ from urllib.parse import quote
 from matplotlib.figure import Figure
 
 from feasilab.service.report.plots import drawing, style
+from feasilab.service.report.plots.grid import Grid
+from feasilab.service.report.plots.quick_grid import quick_figure
 from feasilab.service.tables.table import Table
 
 
@@ -70,11 +72,12 @@ class Section:
         return quote(self.title.lower().replace(" ", "-"), safe="")
 
 
-def drawn(draw: Callable[[], Figure], caption: str) -> Iterator[Picture]:
+def drawn(draw: Callable[[], Figure | Grid], caption: str) -> Iterator[Picture]:
     """Nothing, if there is nothing to draw."""
     try:
         with drawing.styled([]):
-            address = address_of(draw())
+            plot = draw()
+            address = address_of(quick_figure(plot) if isinstance(plot, Grid) else plot)
     except style.NothingToDraw:
         return
     yield Picture(caption, address)

@@ -50,12 +50,14 @@ def plot(
         file = stack.enter_context(replacing(output)) if output else None
         stack.enter_context(drawing.styled(notices))
         if not selection.studies and options.kind is PlotKind.progress:
+            if selection.renames:
+                raise InputError("--rename needs a study, whose labels it changes.")
             figure = progress_map.of_names(selection.problems, selection.methods, options, notices)
         else:
             data = read(database(), selection, options.at)
             data.require_runs(finished=options.kind not in _ALSO_UNFINISHED)
             figure = drawing.draw(data, options)
-            notices += data.warnings
+            notices += [*data.warnings, *data.omissions]
         if file:
             file.write(drawing.to_bytes(figure, format))
     return figure, notices

@@ -24,18 +24,20 @@ def compare(database: Database, selection: Selection, asked: Comparison) -> Shee
             return targets.within_percent(data)
         case TableKind.ert:
             return targets.expected_evaluations(data, asked.target)
-    if asked.baseline is None:
+    if asked.kind is TableKind.summary and asked.baseline is None:
         return summary(data)
     from feasilab.service.analysis.contest import Contest
+    from feasilab.service.sheets.paper import paper
 
     warn_of_early_stops(data)
-    return against_baseline(Contest(data, asked.baseline, asked.alpha))
+    contest = Contest(data, asked.baseline, asked.alpha)
+    return paper(contest) if asked.kind is TableKind.paper else against_baseline(contest)
 
 
 def suited(data: Data, asked: Comparison) -> Data:
-    """Only the summary serves problems with several objectives."""
-    is_summary = asked.kind is TableKind.summary
-    return data if is_summary else data.with_one_objective(f"--table {asked.kind}")
+    """The other tables cannot serve problems with several objectives."""
+    serves_all = asked.kind in (TableKind.summary, TableKind.paper)
+    return data if serves_all else data.with_one_objective(f"--table {asked.kind}")
 
 
 def rank(

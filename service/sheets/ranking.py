@@ -36,9 +36,8 @@ def ranking(contest: Contest) -> Sheet:
     title = f"{data.name}: ranks over {counted(len(contest.shared), 'problem')}"
     title += f", read at {data.at:,} evaluations" if data.at else ""
     notes = [*_notes(contest), *[sheet.PROBES_NOTE] * probes]
-    shown = Table(
-        list(lines[0] if lines else ["method"]), [[*r.values()] for r in lines], title, notes
-    )
+    columns, label = list(lines[0] if lines else ["method"]), sheet.label_for(data, "ranks")
+    shown = Table(columns, [[*line.values()] for line in lines], title, notes, label=label)
     return Sheet(COLUMNS, rows, [shown], data.warnings)
 
 

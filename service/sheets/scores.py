@@ -31,7 +31,8 @@ def scores(data: Data, every: Sequence[Standings]) -> Sheet:
         held, whole = len(each.figures), len(SUITES[each.suite])
         extent = counted(whole, "problem") if held == whole else f"{held} of its {whole} problems"
         title = f"{data.name}: the score of {each.suite}, over {extent}"
-        shown.append(Table([*lines[0]], [[*line.values()] for line in lines], title, _notes(each)))
+        cells, label = [[*r.values()] for r in lines], sheet.label_for(data, f"score {each.suite}")
+        shown.append(Table([*lines[0]], cells, title, _notes(each), label=label))
     return Sheet(COLUMNS, [row for each in every for row in each.rows], shown, data.warnings)
 
 
@@ -58,7 +59,8 @@ def scores_by_problem(data: Data, every: Sequence[Standings]) -> Sheet:
         sections = {
             name: counted(get_built_in(name).dimension, "variable") for name in each.figures
         }
-        shown.append(Table([*lines[0]], cells, title, notes, 2, sections))
+        label = sheet.label_for(data, f"score {each.suite} by problem")
+        shown.append(Table([*lines[0]], cells, title, notes, 2, sections, label=label))
         rows += own
     return Sheet(PROBLEM_COLUMNS, rows, shown, data.warnings)
 

@@ -10,6 +10,7 @@ from feasilab.problems.accuracy import DEFAULT_ACCURACY, short
 from feasilab.service.analysis.data import Data, Row, Sample
 from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.formats import Format
+from feasilab.service.tables.labels import label_from
 from feasilab.service.tables.table import Table
 from feasilab.service.words import counted
 
@@ -39,23 +40,35 @@ class Sheet:
         return frame
 
 
-def by_problem(
-    data: Data, title: str, lines: Sequence[tuple[Sample, Row]], notes: Iterable[str]
-) -> Table:
-    """A table in sections, one a problem. What all rows share stands in the title."""
+def title_of(data: Data, title: str, samples: Sequence[Sample]) -> str:
+    """With the number of runs and the budget, where all the samples share them."""
     facts = [f"{data.name}: {title}"]
+    if len(sizes := {len(sample.runs) for sample in samples}) == 1:
+        facts.append(f"{counted(sizes.pop(), 'run')} each")
+    if len(budgets := {sample.budget for sample in samples}) == 1:
+        facts.append(f"{'read at' if data.at else 'budget'} {budgets.pop():,} evaluations")
+    return ", ".join(facts)
+
+
+def label_for(data: Data, kind: str) -> str:
+    return label_from(*data.studies, kind, *[f"at {data.at}"] * bool(data.at))
+
+
+def by_problem(
+    data: Data,
+    title: str,
+    lines: Sequence[tuple[Sample, Row]],
+    notes: Iterable[str],
+    kind: str | None = None,
+) -> Table:
+    """A table in sections, one a problem. Its label has its `kind`, by default its title."""
+    samples = [sample for sample, _ in lines]
     leading = {"problem": lambda s: s.problem, "method": lambda s: s.groups[0].label}
     if data.view_rows is not None and len(data.studies) > 1:
         leading["study"] = lambda sample: sample.study
-    budgets = {sample.budget for sample, _ in lines}
-    sizes = {len(sample.runs) for sample, _ in lines}
-    if len(sizes) == 1:
-        facts.append(f"{counted(sizes.pop(), 'run')} each")
-    elif lines:
+    if len({len(sample.runs) for sample in samples}) > 1:
         leading["runs"] = lambda sample: len(sample.runs)
-    if len(budgets) == 1:
-        facts.append(f"{'read at' if data.at else 'budget'} {budgets.pop():,} evaluations")
-    elif lines:
+    if len({sample.budget for sample in samples}) > 1:
         leading["budget"] = lambda sample: sample.budget
     own = list(dict.fromkeys(name for _, cells in lines for name in cells))
     rows = [
@@ -64,7 +77,8 @@ def by_problem(
     ]
     sections = {problem: _about(block[0]) for problem, block in data.by_problem.items()}
     keys = 2 + ("study" in leading)
-    return Table([*leading, *own], rows, ", ".join(facts), list(notes), keys, sections)
+    title, label = title_of(data, title, samples), label_for(data, kind or title)
+    return Table([*leading, *own], rows, title, list(notes), keys, sections, label=label)
 
 
 def _about(sample: Sample) -> str:
@@ -110,10 +124,10 @@ def p_value(p: float | None) -> Figure | None:
     return None if p is None else Figure(f"{p:.3f}" if p >= 0.001 else f"{p:.1e}")
 
 
-def digits_for(values: Iterable[float | None], tie: float) -> int:
+def digits_for(values: Iterable[float | None], tie: float, fewest: int = FEWEST_DIGITS) -> int:
     """The fewest significant digits that tell apart the values that are not tied."""
     ordered = sorted(value for value in values if value is not None)
-    digits = FEWEST_DIGITS
+    digits = fewest
     for low, high in pairwise(ordered):
         while (
             high - low > tie

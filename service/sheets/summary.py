@@ -58,7 +58,7 @@ def _of_objective(data: Data, rows: list[Row]) -> Table:
     probes = has_probes(data)
     notes = [BEST_NOTE] * any(len(block) > 1 for block in data.by_problem.values())
     notes += ["feas, succ: feasible and successful runs. SP: success performance, in evaluations."]
-    notes += [sheet.PROBES_NOTE] * probes + learning_notes(data) + _noise_notes(data)
+    notes += [sheet.PROBES_NOTE] * probes + learning_notes(data) + noise_notes(data)
     blocks = list(_blocks(data, rows))
 
     def table(precise: tuple[str, ...]) -> Table:
@@ -129,7 +129,9 @@ def _of_fronts(data: Data, rows: list[Row], contest: "Contest | None" = None) ->
     notes += [sheet.PROBES_NOTE] * probes + learning_notes(data)
     if any(len(sample.objectives or ()) > MOST_FOR_EXACT for sample in data.samples):
         notes.append(f"In more than {MOST_FOR_EXACT} objectives, the hypervolume is an estimate.")
-    return sheet.by_problem(data, "hypervolume", lines, notes)
+    return sheet.by_problem(
+        data, "hypervolume", lines, notes, "hypervolume tests" if contest else None
+    )
 
 
 def against_baseline(contest: "Contest") -> Sheet:
@@ -142,6 +144,7 @@ def against_baseline(contest: "Contest") -> Sheet:
         ["method", "wins", "ties", "losses"],
         [[method, *map(len, record.values())] for method, record in contest.records.items()],
         f"Problems won, tied and lost against {contest.baseline}",
+        label=sheet.label_for(data, "wins"),
     )
     return Sheet(_columns(data, *TEST_COLUMNS), rows, [*shown, totals], data.warnings)
 
@@ -162,7 +165,7 @@ def _tests_of_objective(data: Data, rows: list[Row], contest: "Contest") -> Tabl
             }
             lines.append((sample, cells))
     notes = [BEST_NOTE, tests_note(contest), *[sheet.PROBES_NOTE] * probes, *learning_notes(data)]
-    return sheet.by_problem(data, "summary", lines, notes + _noise_notes(data))
+    return sheet.by_problem(data, "summary", lines, notes + noise_notes(data), "tests")
 
 
 def _test_cells(contest: "Contest", sample: Sample, row: Row) -> Row:
@@ -181,7 +184,7 @@ def tests_note(contest: "Contest") -> str:
     )
 
 
-def _noise_notes(data: Data) -> list[str]:
+def noise_notes(data: Data) -> list[str]:
     errors = {
         problem: np.nanmedian(np.concatenate([each.runs["f_error"] for each in block]))
         for problem, block in data.by_problem.items()

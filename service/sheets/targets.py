@@ -63,6 +63,7 @@ def expected_evaluations(data: Data, target: float | None = None) -> Sheet:
         *[sheet.PROBES_NOTE] * probes,
     ]
     error = f"{target:g}" if target else sheet.accuracy_in_words(data)
-    shown = sheet.by_problem(data, f"evaluations to an error of {error}", lines, notes)
+    kind = f"ert {error}" if target else "ert"
+    shown = sheet.by_problem(data, f"evaluations to an error of {error}", lines, notes, kind)
     columns = ("target", "reached", "median_evaluations", "ert", "constraint_evaluations")
     return Sheet([*IDENTITY, *columns], rows, [shown], data.warnings)

@@ -1,93 +1,102 @@
-"""The LaTeX form of a table. It needs booktabs and no other package."""
+"""The LaTeX form of a table: floats with a caption and a label, each of which fits a page."""
 
-from collections.abc import Sequence
+import math
+import re
 
 from feasilab.service.tables.cells import Figure
+from feasilab.service.tables.labels import label_of
+from feasilab.service.tables.latex_layout import Layout, Lines, Part
 from feasilab.service.tables.latex_text import for_latex
 from feasilab.service.tables.table import Table
 
-ROWS_ON_A_PAGE = 44
-ROWS_AMONG_HEADINGS = 28  # which leaves room for a heading above every second row
-# A section with a longer name has it on a line of its own, and not in the first column.
-LONGEST_NAME = 24
-# How many characters of each size fit the 345 pt of an article's line.
-_SIZES = ((72, "small"), (80, "footnotesize"), (88, "scriptsize"))
+# Only TeX knows the page and the font, so it does the measuring. A table that is too wide first
+# loses half its padding. One that is still too wide, or leaves no room for #1 lines of caption
+# and notes, is scaled until it just fits. Without graphicx, pdfTeX's own commands scale it.
+_PREAMBLE = r"""% Needs \usepackage{booktabs}. XeLaTeX and LuaLaTeX need graphicx too.
+\providecommand{\feasilabfit}[2]{{\leavevmode\sbox0{#2}%
+  \ifdim\wd0>\linewidth\divide\tabcolsep2 \sbox0{#2}\fi
+  \dimen0=\dimexpr1pt*\dimexpr\textheight-#1\baselineskip\relax/\dimexpr\ht0+\dp0\relax\relax
+  \dimen2=\dimexpr1pt*\linewidth/\wd0-1sp\relax\ifdim\dimen2<\dimen0 \dimen0=\dimen2 \fi
+  \edef\by{\csname strip@pt\endcsname\dimen0}%
+  \ifdim\dimen0>.9999pt\box0 \else\ifdefined\scalebox\scalebox{\by}{#2}\else
+  \hbox to\by\wd0{\vrule width0pt height\by\ht0 depth\by\dp0 \wd0=0pt\ht0=0pt\dp0=0pt
+  \pdfsave\pdfsetmatrix{\by\space0 0 \by}\box0 \pdfrestore\hss}\fi\fi}}"""
+FLOATS_HELD_BACK = 10
+"""LaTeX can hold back only so many."""
 
 
 def typeset(table: Table) -> str:
-    """A bare tabular, or with a title or notes, floats of at most a page each."""
-    rows = table.written()
-    lines = [r"% Needs \usepackage{booktabs}"]
-    if not (table.title or table.notes):
-        return "\n".join([*lines, *_tabular(table, rows)]) + "\n"
-    widths = [
-        1.5 + max(len(str(cell)) for cell in column)
-        for column in zip(table.columns, *rows, strict=True)
-    ]
-    width = max(widths[0], sum(widths[1:])) if _has_headings(table) else sum(widths)
-    size = next((name for most, name in _SIZES if width <= most), "tiny")
-    pages = _pages(table, rows)
-    for number, page in enumerate(pages):
-        words = [f"{table.title}."] * bool(table.title)
-        words += ["Continued."] if number else table.notes
+    """A table that a page cannot hold legibly goes on in further floats, labelled LABEL:2 on."""
+    layout, label = Layout(table), label_of(table)
+    lines = [_PREAMBLE]
+    for number, part in enumerate(parts := layout.parts(), 1):
+        caption = layout.caption + " Continued." * (number > 1)
+        # In one column, table* is the same as table.
+        kind = "table*" if any(each.is_wide for each in parts) else "table"
+        body = [rf"\feasilabfit{{{math.ceil(layout.lines_of_text)}}}{{%", *_tabular(layout, part)]
+        if not (table.title or table.notes):
+            # A bare table may be put inside the user's own float, where no other can be.
+            lines += [r"\def\feasilabtable{%", *body, r"}\par\ifinner\feasilabtable\else"]
+            body = [r"\feasilabtable"]
         lines += [
-            r"\begin{table}[htbp]",
-            rf"\caption{{{for_latex(' '.join(words))}}}",
-            rf"\centering\{size}\setlength{{\tabcolsep}}{{3pt}}",
-            *_tabular(table, page),
-            r"\end{table}",
-            # LaTeX can hold back only so many floats.
-            *[r"\clearpage"] * (number % 10 == 9),
+            rf"\begin{{{kind}}}[htbp]",
+            rf"\caption{{{for_latex(caption)}}}\label{{{label}{f':{number}' * (number > 1)}}}",
+            r"\smallskip\centering",
+            *body,
+            *_notes(table) * (part is parts[-1]),
+            rf"\end{{{kind}}}",
+            *[r"\clearpage"] * (number % FLOATS_HELD_BACK == 0),
+            *[r"\fi"] * (len(body) == 1),
         ]
     return "\n".join(lines) + "\n"
 
 
-def _has_headings(table: Table) -> bool:
-    return any(len(name) > LONGEST_NAME for name in table.sections or ())
+def _notes(table: Table) -> list[str]:
+    text = for_latex(" ".join(table.notes))
+    return [rf"\par\smallskip{{\footnotesize\raggedright {text}\par}}"] * bool(text)
 
 
-def _pages(table: Table, rows: list[list[str | Figure]]) -> list[list[list[str | Figure]]]:
-    most = ROWS_AMONG_HEADINGS if _has_headings(table) else ROWS_ON_A_PAGE
-    pages = []
-    while len(rows) > most:
-        starts = (i for i in range(most, 0, -1) if rows[i][0] != rows[i - 1][0])
-        end = next(starts, most) if table.sections else most
-        pages.append(rows[:end])
-        rows = rows[end:]
-    return [*pages, rows]
+def _tabular(layout: Layout, part: Part) -> list[str]:
+    sides = ["r" if layout.numeric[i] else "l" for i in part.columns]
 
+    def line(cells: list[Lines], anchor: str) -> str:
+        own = zip(part.columns, sides, strict=True)
+        return " & ".join(_stacked(cells[i], side, anchor) for i, side in own) + r" \\"
 
-def _tabular(table: Table, rows: Sequence[Sequence[str | Figure]]) -> list[str]:
-    headed = _has_headings(table)
-    shown = slice(headed, None)
-    alignment = "".join("r" if number else "l" for number in table.numeric()[shown]) or "l"
-    grouped = headed or (table.sections is not None and len({row[0] for row in rows}) < len(rows))
     body = []
-    for i, row in enumerate(rows):
-        opens = i == 0 or row[0] != rows[i - 1][0]
-        if grouped and not opens:
-            row = ["", *row[1:]]
-        elif grouped and i:
+    for i in part.rows:
+        row, is_first = layout.rows[i], i == part.rows[0]
+        opens = is_first or layout.opens_section(i)
+        if i == len(layout.rows) - layout.table.totals and not is_first:
+            body.append(r"\midrule")
+        elif layout.is_grouped and opens and not is_first:
             body.append(r"\addlinespace[2pt]")
-        if headed and opens:
-            body.append(rf"\multicolumn{{{len(alignment)}}}{{l}}{{\textit{{{_cell(row[0])}}}}} \\")
-        body.append(" & ".join(map(_cell, row[shown])) + r" \\")
+        if layout.has_headings and opens:
+            name = _cell(layout.table.rows[i][0])
+            body.append(rf"\multicolumn{{{len(sides)}}}{{l}}{{\textit{{{name}}}}} \\")
+        body.append(line([[""], *row[1:]] if layout.is_grouped and not opens else row, "t"))
     return [
-        rf"\begin{{tabular}}{{{alignment}}}",
+        rf"\begin{{tabular}}{{{''.join(sides) or 'l'}}}",
         r"\toprule",
-        " & ".join(map(for_latex, table.columns[shown])) + r" \\",
+        line(layout.headings, "b"),
         r"\midrule",
         *body,
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}%",
     ]
+
+
+def _stacked(lines: Lines, side: str, anchor: str) -> str:
+    text = r"\\".join(map(_cell, lines))
+    if len(lines) == 1:
+        return text
+    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{side}@{{}}}}{text}\end{{tabular}}"
 
 
 def _cell(cell: str | Figure) -> str:
     if isinstance(cell, str):
         return for_latex(cell)
-    text = for_latex(cell.text)
-    text = f"$-${text[1:]}" if text.startswith("-") else text
+    text = re.sub(r"(?<!\S)-", "$-$", for_latex(cell.text)).replace(r" $\pm$ ", r"\,$\pm$\,")
     text = rf"\textbf{{{text}}}" if cell.bold else text
-    # The mark hangs to the right, so that the digits stay in line.
-    return text + (rf"\rlap{{{for_latex(cell.mark)}}}" if cell.mark else "")
+    # A star hangs to the right, so that the digits stay in line.
+    return text + (r"\rlap{*}" if cell.mark == "*" else for_latex(cell.mark))

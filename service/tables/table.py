@@ -25,6 +25,10 @@ class Table:
     """How many leading columns name a row. They repeat where a wide table is split."""
     sections: Mapping[str, str] | None = None
     """If given, rows that share their first cell stand together, under this remark on it."""
+    totals: int = 0
+    """How many of the last rows sum up the others, and stand under a rule."""
+    label: str | None = None
+    """For LaTeX. It must not change as runs are added."""
 
     @classmethod
     def of(

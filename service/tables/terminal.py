@@ -37,7 +37,7 @@ def lay_out(table: Table, width: int, bold: bool) -> str:
     title = _wrap(printable(table.title), width) if table.title else []
     lines = [_bold(line, bold) for line in title]
     for number, part in enumerate(_parts(columns, keys, width)):
-        lines += [""] * (number > 0) + _lines(part, _widths(part, width), headings, bold)
+        lines += [""] * (number > 0) + _lines(part, width, headings, table.totals, bold)
     if not table.rows:
         lines.append("(no rows)")
     lines += [""] * bool(table.notes)
@@ -119,8 +119,10 @@ def _widths(columns: Sequence[_Column], width: int) -> list[int]:
 
 
 def _lines(
-    columns: Sequence[_Column], widths: Sequence[int], headings: dict[int, list[str]], bold: bool
+    columns: Sequence[_Column], width: int, headings: dict[int, list[str]], totals: int, bold: bool
 ) -> list[str]:
+    widths = _widths(columns, width)
+
     def row(cells: Sequence[str | Figure], heavy: bool = False) -> list[str]:
         stacks = [
             [_pad(line, room, column.right, heavy or (bold and _is_bold(cell))) for line in stack]
@@ -133,8 +135,9 @@ def _lines(
         ]
 
     lines = row([column.heading for column in columns], bold)
-    lines.append(GAP.join("-" * room for room in widths))
+    lines.append(rule := GAP.join("-" * room for room in widths))
     for i, cells in enumerate(zip(*(column.cells for column in columns), strict=True)):
+        lines += [rule] * (i == len(columns[0].cells) - totals)
         if i in headings:
             lines += [""] * (i > 0) + [_bold(line, bold) for line in headings[i]]
         if columns[0].overhangs and cell_len(str(cells[0])) > widths[0]:

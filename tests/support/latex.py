@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 
 
-def compile_latex(body, folder):
-    """Compile an article that loads only booktabs, and return what pdflatex says."""
+def compile_latex(body, folder, options="10pt", packages="booktabs"):
+    """Compile an article that loads only those packages, and return what pdflatex says."""
     if not (shutil.which("pdflatex") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
         pytest.skip("needs pdflatex")
     (folder / "t.tex").write_text(
-        f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}{body}\\end{{document}}"
+        f"\\documentclass[{options}]{{article}}\\usepackage{{{packages}}}"
+        f"\\begin{{document}}{body}\\end{{document}}"
     )
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from feasilab.service.analysis.contest import Contest
 from feasilab.service.analysis.data import Data
+from feasilab.service.analysis.profiles import Criterion
 from feasilab.service.report.options import PlotKind, PlotOptions
 from feasilab.service.report.plots import (
     fronts,
@@ -17,17 +18,24 @@ from feasilab.service.report.plots import (
     outcomes,
     over_time,
     plane,
+    profiles,
     progress_map,
     style,
     sweep,
+    sweep_map,
 )
+from feasilab.service.report.plots.grid import Grid
 
 _OF_ONE_OBJECTIVE = (
     PlotKind.ecdf,
+    PlotKind.performance_profile,
+    PlotKind.data_profile,
     PlotKind.region,
     PlotKind.progress,
     PlotKind.variables,
 )
+LONGEST_SIDE = 30_000
+"""In pixels, which bounds the memory that a PNG takes."""
 _NO_DATE = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -45,6 +53,11 @@ def styled(notices: list[str]) -> Iterator[None]:
 
 
 def draw(data: Data, options: PlotOptions) -> Figure:
+    plot = _plot(data, options)
+    return plot.figure() if isinstance(plot, Grid) else plot
+
+
+def _plot(data: Data, options: PlotOptions) -> Figure | Grid:
     if options.kind in _OF_ONE_OBJECTIVE:
         data = data.with_one_objective(f"--kind {options.kind}")
     match options.kind:
@@ -52,6 +65,12 @@ def draw(data: Data, options: PlotOptions) -> Figure:
             return fronts.fronts(data, is_parallel=options.kind is PlotKind.parallel)
         case PlotKind.ecdf:
             return over_time.ecdf(data, options.target)
+        case PlotKind.performance_profile:
+            return profiles.performance_profile(data, Criterion(options.tau, options.target))
+        case PlotKind.data_profile:
+            return profiles.data_profile(data, Criterion(options.tau, options.target))
+        case PlotKind.sweep_map:
+            return sweep_map.sweep_map(data, options.setting)
         case PlotKind.box:
             return outcomes.boxes(data)
         case PlotKind.critical_difference:
@@ -79,5 +98,6 @@ def draw(data: Data, options: PlotOptions) -> Figure:
 def to_bytes(figure: Figure, format: str) -> bytes:
     """As PNG, SVG or PDF. The same runs give the same bytes."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=format, metadata=_NO_DATE[format])
+    dpi = min(style.SETTINGS["savefig.dpi"], LONGEST_SIDE / max(figure.get_size_inches()))
+    figure.savefig(buffer, format=format, dpi=dpi, metadata=_NO_DATE[format])
     return buffer.getvalue()

@@ -36,7 +36,7 @@ def limits(values: Sequence[Array], is_plain: bool = False) -> tuple[float, floa
     if not len(shown):
         return None
     if is_plain:
-        room = 0.08 * (max(np.ptp(shown), 1e-6 * shown.max()) or 1)
+        room = 0.08 * (max(np.ptp(shown), 1e-6 * abs(shown.max())) or 1)
         return shown.min() - room, shown.max() + room
     room = max((shown.max() / shown.min()) ** 0.06, 2)
     return shown.min() / room, shown.max() * room

@@ -14,7 +14,8 @@ from feasilab.problems.variables.open_bounds import NO_BOUND
 from feasilab.service.analysis.data import Array, Data
 from feasilab.service.analysis.designs import Design
 from feasilab.service.analysis.journals import Journal, Ranked, best_journals
-from feasilab.service.report.plots import style
+from feasilab.service.report.plots import errors, style
+from feasilab.service.report.plots.grid import Panel, Scale
 from feasilab.service.report.plots.log_ticks import log_ticks
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.studies.versions.outlines import limits_of
@@ -39,6 +40,7 @@ def of_study(data: Data) -> list[Journal]:
         raise NothingToDraw(
             "no selected run has a journal. Cheap runs get one with --keep-evaluations."
         )
+    data.leave_out({*data.problems} - {e.group.problem for e in found}, "with no journal")
     return found
 
 
@@ -150,12 +152,13 @@ def unfinished_by_problem(data: Data) -> dict[str, list[Any]]:
     return dict(found)
 
 
-def draw_unfinished(axes: Axes, data: Data, rows: Sequence[Any], violation: bool) -> dict[str, Any]:
-    """Each run's best feasible objective so far, or its violation. Returns the key's entries."""
+def of_unfinished(data: Data, rows: Sequence[Any], violation: bool) -> tuple[Panel, dict[str, Any]]:
+    """Each run's best feasible objective so far, or its violation. With it, the key's entries."""
     curves = [np.array(json.loads(row.curve), float).reshape(-1, 3) for row in rows]
     # With several objectives the value is the hypervolume, if the problem has a reference.
     has_several = bool(data.groups[rows[0].group_id].spec.objectives)
     violation |= not any(np.isfinite(curve[curve[:, 2] == 0, 1]).any() for curve in curves)
+    panel = Panel(f"{data.groups[rows[0].group_id].problem}: unfinished runs", "each so far")
     key = {}
     for row, curve in zip(rows, curves, strict=True):
         group = data.groups[row.group_id]
@@ -166,17 +169,17 @@ def draw_unfinished(axes: Axes, data: Data, rows: Sequence[Any], violation: bool
             "markerfacecolor": "none",
         }
         steps, values = (curve[:, ::2] if violation else curve[curve[:, 2] == 0, :2]).T
-        axes.step(steps, values, where="post", markevery=[-1] if len(steps) else None, **look)
+        last = [-1] if len(steps) else None
+        panel.line(steps, values, drawstyle="steps-post", markevery=last, **look)
         doubt = _doubt(group.problem_version.outline, json.loads(row.point or "null"))
         key[f"{group.method}, unfinished{f': {doubt}' * bool(doubt)}"] = look
     measure = "hypervolume" if has_several else "best feasible objective"
     measure = "violation" if violation else measure
-    style.name_panel(
-        axes, f"{data.groups[rows[0].group_id].problem}: unfinished runs", "each so far"
-    )
-    axes.set(xlabel="evaluations", ylabel=measure, xlim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    return key
+    end = max(np.max(each.x, initial=1) for each in panel.marks)
+    panel.x = Scale((0, 1.05 * max(end, 4)), most_ticks=4, label="evaluations")
+    shown = [np.clip(each.y, -errors.HIGHEST, errors.HIGHEST) for each in panel.marks]
+    panel.y = Scale(errors.limits(shown, is_plain=True) or (0, 1), label=measure)
+    return panel, key
 
 
 def _scatter(axes: Axes, journal: Journal, x: Array) -> None:

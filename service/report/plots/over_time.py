@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from feasilab.problems.accuracy import short
@@ -11,7 +10,8 @@ from feasilab.service.analysis import curves, order
 from feasilab.service.analysis.data import Array, Data, Sample
 from feasilab.service.report.options import PlotKind
 from feasilab.service.report.plots import errors, journals, style
-from feasilab.service.report.plots.log_ticks import log_ticks
+from feasilab.service.report.plots.grid import Grid, Panel, Scale
+from feasilab.service.report.plots.log_ticks import log_ticks, power_of_ten
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.words import counted, listing
 
@@ -29,7 +29,7 @@ Series = tuple[Sample, Array, Array]
 """A sample, its evaluations, and the three quartiles at each."""
 
 
-def medians(data: Data, kind: PlotKind) -> Figure:
+def medians(data: Data, kind: PlotKind) -> Grid:
     title, measure = _NAMES[kind]
     blocks = style.first_panels(data, _blocks(data, kind))
     drawn = [[s for sample in block if (s := _series(data, sample, kind))] for block in blocks]
@@ -41,25 +41,25 @@ def medians(data: Data, kind: PlotKind) -> Figure:
     if not (methods or going):
         raise NothingToDraw(f"imported runs, and those with no evaluation, show no {kind}.")
     title = f"{title} in {data.name}" + ": median and quartiles" * bool(blocks)
-    figure, every = style.panels(title, len(blocks) + len(going))
-    axes = every[: len(blocks)]
-    for panel, block, series in zip(axes, blocks, drawn, strict=True):
-        remark = errors.remark(block) if kind is PlotKind.convergence else ""
-        if of_best_point and (doubt := next(filter(None, (s.doubt_of_curves for s in block)), "")):
-            panel.text(1, 1, doubt, transform=panel.transAxes, size=8, ha="right", va="top")
+    panels = []
+    for block, series in zip(blocks, drawn, strict=True):
+        is_convergence = kind is PlotKind.convergence
         absent = sum(not np.isfinite(median).any() for _, _, (_, median, _) in series)
         unseen = f" ({counted(absent, 'method')} infeasible)" * (0 < absent < len(series))
-        style.name_panel(panel, block[0].problem + unseen, remark)
+        panels.append(
+            panel := Panel(block[0].problem + unseen, errors.remark(block) * is_convergence)
+        )
+        if of_best_point and (doubt := next(filter(None, (s.doubt_of_curves for s in block)), "")):
+            panel.note(1, 1, doubt, size=8, ha="right", va="top")
         _draw(panel, series, kind)
-    style.label_axes(every, "evaluations", measure)
-    if kind is PlotKind.convergence and any(block[0].objectives for block in blocks):
-        for panel, block in zip(axes, blocks, strict=True):
-            panel.set_ylabel(errors.title(block))
+        panel.x.label = "evaluations"
+        panel.y.label = errors.title(block) if is_convergence else measure
     looks = {name: Look(number).line for name, number in data.colours.items() if name in methods}
-    for panel, rows in zip(every[len(blocks) :], going, strict=True):
-        looks |= journals.draw_unfinished(panel, data, rows, kind is PlotKind.violation)
-    style.legend(figure, looks)
-    return figure
+    for rows in going:
+        panel, key = journals.of_unfinished(data, rows, kind is PlotKind.violation)
+        panels.append(panel)
+        looks |= key
+    return Grid(title, panels, looks)
 
 
 def _blocks(data: Data, kind: PlotKind) -> list[list[Sample]]:
@@ -70,8 +70,7 @@ def _blocks(data: Data, kind: PlotKind) -> list[list[Sample]]:
         raise NothingToDraw(
             "IGD+ needs a feasible run on a problem with several objectives and a known true front."
         )
-    if lacking := [problem for problem in data.by_problem if problem not in known]:
-        data.warn(f"Left out, with no true front or no feasible run: {listing(lacking)}.")
+    data.leave_out(data.by_problem.keys() - known, "with no true front or no feasible run")
     return [block for problem, block in data.by_problem.items() if problem in known]
 
 
@@ -99,63 +98,47 @@ def _series(data: Data, sample: Sample, kind: PlotKind) -> Series | None:
     return sample, grid[first:], errors.quartiles(values)[:, first:]
 
 
-def _draw(axes: Axes, series: Sequence[Series], kind: PlotKind) -> None:
+def _draw(panel: Panel, series: Sequence[Series], kind: PlotKind) -> None:
     is_plain = kind is PlotKind.convergence and any(sample.objectives for sample, _, _ in series)
-    top = _scale(axes, [each for _, _, each in series], kind, is_plain)
-    if top is None:
-        style.say(axes, "no median run is feasible" if series else "no curves")
-        axes.set_xticks([])
-        return
-    axes.set_xscale("log")
-    axes.set_autoscalex_on(False)
-    begins = []
-    for sample, grid, (low, median, high) in series:
-        look, shown = Look(sample.colour), np.isfinite(median)
-        if not shown.any():
-            continue
-        grid = grid[shown]
-        begins.append(grid[0])
-        band = (
-            np.maximum(low[shown], axes.get_ylim()[0]) if is_plain else low[shown],
-            np.minimum(high[shown], top),
-        )
-        if len(grid) > 1:
-            alpha = 0.18 if len(series) <= 4 else 0.08
-            axes.fill_between(grid, *band, color=look.colour, alpha=alpha, linewidth=0)
-        else:
-            axes.vlines(grid, *band, color=look.colour, linewidth=1)
-        marks = sorted({*range(sample.colour % 8, len(grid), 8), len(grid) - 1})
-        axes.plot(grid, median[shown], markevery=marks, label=sample.method, **look.line)
-    end = max(grid[-1] for _, grid, _ in series)
-    axes.set_xlim(min(max(min(begins), end / 1e4), end / 10) / 1.1, end * 1.3)
-    log_ticks(axes.xaxis)
-
-
-def _scale(axes: Axes, quartiles: Sequence[Array], kind: PlotKind, is_plain: bool) -> float | None:
-    """Set up the vertical axis and return its top, if there is any median to show."""
-    shown = [each[:, np.isfinite(each[1])] for each in quartiles]
+    shown = [each[:, np.isfinite(each[1])] for _, _, each in series]
     if not any(each.size for each in shown):
-        return None
+        panel.say("no median run is feasible" if series else "no curves")
+        return
+    panel.y = _scale(shown, kind, is_plain)
+    bottom, top = panel.y.limits
+    begins = []
+    for (sample, grid, quartiles), (low, median, high) in zip(series, shown, strict=True):
+        look, grid = Look(sample.colour), grid[np.isfinite(quartiles[1])]
+        if not len(grid):
+            continue
+        begins.append(grid[0])
+        band = np.append(grid, grid[::-1]), np.append(low, high[::-1]).clip(bottom, top)
+        if len(grid) > 1:
+            panel.area(*band, color=look.colour, alpha=0.18 if len(series) <= 4 else 0.08, lw=0)
+        else:
+            panel.line(*band, color=look.colour, linewidth=1)
+        marks = sorted({*range(sample.colour % 8, len(grid), 8), len(grid) - 1})
+        panel.line(grid, median, markevery=marks, label=sample.method, **look.line)
+    end = max(grid[-1] for _, grid, _ in series)
+    panel.x = Scale((min(max(min(begins), end / 1e4), end / 10) / 1.1, end * 1.3), is_log=True)
+
+
+def _scale(quartiles: Sequence[Array], kind: PlotKind, is_plain: bool) -> Scale:
     if is_plain:
-        axes.set_ylim(errors.limits(shown, is_plain))
-    elif kind is PlotKind.feasible_ratio:
-        axes.set_ylim(-0.04, 1.04)
-    elif kind is PlotKind.violation:
-        # Logarithmic, but for the step down to 0.
-        low, high = errors.limits([each[each > 0] for each in shown]) or (1, 1)
+        return Scale(errors.limits(quartiles, is_plain) or (0, 1))
+    if kind is PlotKind.feasible_ratio:
+        return Scale((-0.04, 1.04), ticks={0: "0", 0.5: "0.5", 1: "1"})
+    if kind is PlotKind.violation:
+        low, high = errors.limits([each[each > 0] for each in quartiles]) or (1, 1)
         least = int(np.floor(np.log10(max(low, _SMALLEST_VIOLATION))))
-        powers = np.arange(least, max(least, np.ceil(np.log10(high))) + 1)
-        step = len(powers) // 5 + 1
-        axes.set_yscale("symlog", linthresh=10.0**least, linscale=step)
-        axes.set_yticks([0, *10.0 ** powers[::step]])
-        axes.set_yticks([], minor=True)
-        axes.set_ylim(-0.2 * 10.0**least, max(high, 10.0**least))
-    else:
-        axes.set_yscale("log")
-        # A population of one point has no diversity, and leaves the axis at the bottom.
-        axes.set_ylim(errors.limits([each[each > _NO_DIVERSITY] for each in shown]) or (1e-13, 1))
-        log_ticks(axes.yaxis)
-    return axes.get_ylim()[1]
+        powers = range(least, max(least, int(np.ceil(np.log10(high)))) + 1)
+        step, smallest = len(powers) // 5 + 1, 10.0**least
+        ticks = {0.0: "0"} | {10.0**each: power_of_ten(each) for each in powers[::step]}
+        limits = -0.2 * smallest, max(high, smallest)
+        return Scale(limits, is_log=True, ticks=ticks, linear_below=(smallest, step))
+    # A population of one point has no diversity, and leaves the axis at the bottom.
+    seen = [each[each > _NO_DIVERSITY] for each in quartiles]
+    return Scale(errors.limits(seen) or (1e-13, 1), is_log=True)
 
 
 def ecdf(data: Data, target: float | None) -> Figure:
@@ -167,6 +150,7 @@ def ecdf(data: Data, target: float | None) -> Figure:
     if len(blocks) < len(known):
         lacking = [name for name, block in known.items() if len(block) < len(data.colours)]
         data.warn(f"The ECDF leaves out {listing(lacking)}: not every method has runs.")
+    data.leave_out(data.by_problem.keys() - known.keys(), "with no best-known value")
     curves.check_target_exists(data, target)
     ends = {" to ".join(short(each.targets[end]) for end in (0, -1)) for each in data.samples}
     span = f"from {ends.pop()}" if len(ends) == 1 else "around each problem's accuracy"
@@ -177,7 +161,10 @@ def ecdf(data: Data, target: float | None) -> Figure:
         end = max(sample.budget for sample in samples)
         grid = np.unique(np.geomspace(1, end, 400).round())
         times = [
-            np.sort(_hits(data, sample)[:, _columns(sample, target)], axis=None)
+            np.sort(
+                curves.hits_or_ends(data, sample, "the ECDF")[:, _columns(sample, target)],
+                axis=None,
+            )
             for sample in samples
         ]
         share = np.mean([np.searchsorted(t, grid, "right") / len(t) for t in times], axis=0)
@@ -198,12 +185,3 @@ def _columns(sample: Sample, target: float | None) -> list[int]:
     if not columns:
         raise NothingToDraw(f"{sample.problem} has no target of {target:g}. Leave it out with -p.")
     return columns
-
-
-def _hits(data: Data, sample: Sample) -> Array:
-    when = curves.hits(data, sample)
-    if np.isnan(when).any():
-        data.warn(f"In the ECDF, {sample.method} reaches a target at a run's end, unless it says.")
-    when = np.where(np.isnan(when), curves.spent(sample)[:, None], when)
-    # Whoever reached a harder target had reached the easier ones.
-    return np.minimum.accumulate(when[:, ::-1], axis=1)[:, ::-1]

@@ -43,6 +43,8 @@ def two_variable_problems(data: Data, pointwise: bool = True) -> list[tuple[Prob
             found.append((problem, block))
     if not found:
         raise NothingToDraw("no selected problem has two variables and can be evaluated here.")
+    others = data.by_problem.keys() - {block[0].problem for _, block in found}
+    data.leave_out(others, "without two free variables that can be evaluated here")
     return found
 
 

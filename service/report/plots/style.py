@@ -23,7 +23,9 @@ COLOURS = (
 MARKERS = "osD^vP<X>*p"
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1, 1, 1)), (0, (3, 2)))
 GREY = "#595959"
-MOST_PANELS = 36
+MOST_PANELS = 120
+PANEL_SIZE, MARGIN = (2.9, 2.2), 0.4
+LONGEST_LABEL = 44
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -84,24 +86,35 @@ def first_panels(data: Data, items: Sequence[Item]) -> Sequence[Item]:
 def panels(
     title: str,
     count: int = 1,
-    size: tuple[float, float] = (2.9, 2.2),
+    size: tuple[float, float] = PANEL_SIZE,
     columns: int | None = None,
-    margin: float = 0.4,
+    margin: float = MARGIN,
 ) -> tuple[Figure, list[Axes]]:
     """A figure with `count` panels of about `size` inches, and `margin` more at the left."""
-    columns = columns or (count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4)
+    columns = columns or columns_for(count)
     rows = math.ceil(count / columns)
     scale = max(1.0, 6.4 / (size[0] * columns + margin))
     width = scale * (size[0] * columns + margin)
     height = rows * size[1] * min(scale, 1.5) + 0.7
     figure = Figure(figsize=(width, height), layout="constrained")
-    figure.suptitle(literal(title, int(width * _CHARACTERS_AN_INCH * 0.9)))
+    figure.suptitle(title_for(title, width))
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
+def columns_for(count: int) -> int:
+    return count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
+
+
+def title_for(title: str, width: float) -> str:
+    return literal(title, int(width * _CHARACTERS_AN_INCH * 0.9))
+
+
+def panel_title(title: str, remark: str) -> str:
+    return "\n".join(literal(line, 38) for line in (title, remark) if line)
+
+
 def name_panel(axes: Axes, title: str, remark: str = "") -> None:
-    lines = [literal(line, 38) for line in (title, remark) if line]
-    axes.set_title("\n".join(lines))
+    axes.set_title(panel_title(title, remark))
 
 
 def say(axes: Axes, text: str) -> None:
@@ -126,16 +139,26 @@ def legend(figure: Figure, entries: Mapping[str, Mapping[str, Any]]) -> None:
     room = int(width * _CHARACTERS_AN_INCH)
     longest = min(max(map(len, entries)), room - 8)
     rows = math.ceil(len(entries) / max(1, room // (longest + 6)))
-    figure.set_size_inches(width, height + 0.19 * rows)
-    figure.legend(
+    names = [literal(name, longest) for name in entries]
+    figure.set_size_inches(width, height + 0.19 * (rows + sum(name.count("\n") for name in names)))
+    key = figure.legend(
         [Line2D([], [], **keywords) for keywords in entries.values()],
-        [literal(name, longest) for name in entries],
+        # Before version 3.10, Matplotlib drops an entry whose name begins with an underscore.
+        [f" {name}" for name in names],
         loc="outside lower center",
         ncols=math.ceil(len(entries) / rows),
         handlelength=3,
     )
+    for text, name in zip(key.get_texts(), names, strict=True):
+        text.set_text(name)
+
+
+def tick_label(name: str) -> str:
+    """In at most two lines."""
+    return literal(name, max(LONGEST_LABEL, len(name) // 2 + 8))
 
 
 def label_room(names: Sequence[str]) -> float:
     """The inches that the longest of these tick labels takes."""
-    return 0.2 + max(map(len, names)) / (_CHARACTERS_AN_INCH + 1.5)
+    lines = (line for name in names for line in tick_label(name).split("\n"))
+    return 0.2 + max(map(len, lines)) / (_CHARACTERS_AN_INCH + 1.5)

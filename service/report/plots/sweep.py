@@ -5,15 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from feasilab.algorithms.interface.component import spell
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.analysis import order
 from feasilab.service.analysis.data import Data, Sample
 from feasilab.service.report.plots import errors, style
-from feasilab.service.report.plots.log_ticks import log_ticks
+from feasilab.service.report.plots.grid import Grid, Panel, Scale
 from feasilab.service.report.plots.style import Look, NothingToDraw
 from feasilab.service.words import listing
 
@@ -26,7 +24,7 @@ def swept(data: Data, across_versions: bool = False) -> dict[str, set[str]]:
     values = defaultdict(set)
     for sample in data.samples:
         version = None if across_versions else sample.groups[0].method_version
-        for name, value in _settings(sample).items():
+        for name, value in settings_of(sample).items():
             values[name, sample.spec.method, sample.problem, version].add(spell(value))
     methods = defaultdict(set)
     for (name, method, *_), each in values.items():
@@ -37,7 +35,7 @@ def swept(data: Data, across_versions: bool = False) -> dict[str, set[str]]:
     return dict(methods)
 
 
-def sweep(data: Data, setting: str | None) -> Figure:
+def sweep(data: Data, setting: str | None) -> Grid:
     """A line joins the groups of one version of a method, and never two versions."""
     within, across = swept(data), swept(data, across_versions=True)
     choices = within if setting in within or (within and setting is None) else across
@@ -58,42 +56,40 @@ def sweep(data: Data, setting: str | None) -> Figure:
 
     lines: dict[str, dict[str, list[Sample]]] = defaultdict(lambda: defaultdict(list))
     for sample in data.samples:
-        if sample.spec.method in choices[setting] and setting in _settings(sample):
-            lines[sample.problem][_line_name(sample, setting, within)].append(sample)
+        if sample.spec.method in choices[setting] and setting in settings_of(sample):
+            lines[sample.problem][line_name(sample, [setting], within)].append(sample)
     names = list(dict.fromkeys(name for own in lines.values() for name in own))
     looks = {
         name: {**Look(i).line, "color": style.GREY, "linewidth": 1} for i, name in enumerate(names)
     }
+    data.leave_out(data.by_problem.keys() - lines.keys(), f"with no sweep of {setting}")
     problems = style.first_panels(data, list(lines))
-    figure, axes = style.panels(title, len(problems))
-    for panel, problem in zip(axes, problems, strict=True):
+    panels = []
+    for problem in problems:
         block = data.by_problem[problem]
-        style.name_panel(panel, problem, errors.remark(block))
+        panels.append(panel := Panel(problem, errors.remark(block)))
         _draw(panel, lines[problem], looks, setting, order.reference(block))
-    style.label_axes(axes, setting, "final error")
-    if any(data.by_problem[problem][0].objectives for problem in problems):
-        for panel, problem in zip(axes, problems, strict=True):
-            panel.set_ylabel(errors.title(data.by_problem[problem], "final error"))
+        panel.y.label = errors.title(block, "final error")
     lost = {"color": style.GREY, "marker": "x", "linestyle": ""}
-    style.legend(figure, {**looks, "median run infeasible": lost})
-    return figure
+    return Grid(title, panels, {**looks, "median run infeasible": lost})
 
 
-def _settings(sample: Sample) -> dict[str, Any]:
+def settings_of(sample: Sample) -> dict[str, Any]:
     return {} if sample.imported else {"budget": sample.spec.budget, **sample.spec.settings}
 
 
-def _line_name(sample: Sample, setting: str, choices: dict[str, set[str]]) -> str:
+def line_name(sample: Sample, drawn: Sequence[str], choices: dict[str, set[str]]) -> str:
     """The method, with the other settings that were swept for it, and its version's mark."""
     method, version = sample.spec.method, sample.groups[0].method_version
-    others = [name for name in choices if name != setting and method in choices[name]]
-    words = ",".join(f"{name}={spell(_settings(sample).get(name))}" for name in others)
+    others = [name for name in choices if name not in drawn and method in choices[name]]
+    words = ",".join(f"{name}={spell(settings_of(sample).get(name))}" for name in others)
     mark = version.title.removeprefix(method)
-    return f"{method}[{words}]{mark}" if words else method + mark
+    name = sample.groups[0].new_stem or method
+    return f"{name}[{words}]{mark}" if words else name + mark
 
 
 def _draw(
-    axes: Axes,
+    panel: Panel,
     lines: dict[str, list[Sample]],
     looks: dict[str, dict[str, Any]],
     setting: str,
@@ -101,7 +97,7 @@ def _draw(
 ) -> None:
     """Values stand at equal steps. A line is grey, so that each point has its method's colour."""
     samples = [sample for line in lines.values() for sample in line]
-    values = _in_order([_settings(sample).get(setting) for sample in samples])
+    values = in_order([settings_of(sample).get(setting) for sample in samples])
     spread = {id(s): errors.quartiles(errors.errors(s, origin, s.runs)) for s in samples}
     is_plain = bool(samples[0].objectives)
     limits = errors.limits(list(spread.values()), is_plain)
@@ -111,27 +107,25 @@ def _draw(
         bottom, top = low - 0.06 * (high - low), high
     else:
         bottom, top = low, high * (high / low) ** 0.06
-        axes.set_yscale("log")
-        log_ticks(axes.yaxis)
-    axes.set(ylim=(bottom, top), xlim=(-0.5, len(values) - 0.5))
-    crowded = sum(map(len, values)) > 28
-    axes.set_xticks(range(len(values)), map(style.literal, values), rotation=60 * crowded)
+    panel.y = Scale((bottom, top), is_log=not is_plain, ticks=None if limits else {})
+    slant = 60 * (sum(map(len, values)) > 28)
+    panel.x = Scale.of_names([*map(style.literal, values)], label=setting, slant=slant)
     for number, (name, line) in enumerate(lines.items()):
         shift = 0.3 * (number - (len(lines) - 1) / 2) / len(lines)
-        placed = {values.index(spell(_settings(s).get(setting))) + shift: s for s in line}
+        placed = {values.index(spell(settings_of(s).get(setting))) + shift: s for s in line}
         x = sorted(placed)
         medians = np.array([spread[id(placed[each])][1] for each in x])
-        axes.plot(x, np.where(np.isinf(medians), np.nan, medians), label=name, **looks[name])
+        panel.line(x, np.where(np.isinf(medians), np.nan, medians), label=name, **looks[name])
         for place, sample in placed.items():
             first, median, third = np.clip(spread[id(sample)], bottom, top)
             colour, marker = Look(sample.colour).colour, looks[name]["marker"]
-            axes.vlines(place, first, third, color=colour, linewidth=1.4)
+            panel.line([place, place], [first, third], color=colour, linewidth=1.4)
             marker = "x" if median in (bottom, top) else marker
-            axes.plot(place, np.clip(median, low, high), marker, color=colour, ms=5.5)
+            panel.line([place], [np.clip(median, low, high)], marker=marker, color=colour, ms=5.5)
     if limits is None:
-        style.say(axes, "no median run is feasible")
+        panel.say("no median run is feasible")
 
 
-def _in_order(values: Sequence[Any]) -> list[str]:
+def in_order(values: Sequence[Any]) -> list[str]:
     numbers = sorted({value for value in values if isinstance(value, int | float)})
     return list(dict.fromkeys(map(spell, [*numbers, *values])))

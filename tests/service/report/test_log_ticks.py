@@ -1,10 +1,16 @@
 """A logarithmic axis can be read only if it has two labels."""
 
+import unicodedata
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
 from support import stored
+
+
+def plain(raised):
+    return unicodedata.normalize("NFKC", raised).replace("−", "-")
 
 
 def labels(axis):
@@ -44,5 +50,5 @@ def test_any_span_has_a_few_labels_that_say_where_they_are():
         found = labels(axes.xaxis)
         assert 2 <= len(set(found.values())) == len(found) <= 5, (low, high)
         for place, text in found.items():
-            said = float(text.replace(r"$\mathdefault{10^{", "1e").removesuffix("}}$"))
+            said = float(text) if text.isascii() else 10.0 ** int(plain(text[2:]))
             assert abs(np.log(said / place)) < np.log(high / low) / 100, (low, high)

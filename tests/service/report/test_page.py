@@ -1,3 +1,6 @@
+import base64
+import re
+
 import pytest
 
 from support import browser
@@ -45,3 +48,14 @@ def test_a_report_with_no_result_says_so(lab, tmp_path):
     lab.enqueue("s", "g06", "deb", 1)
     page = lab.report("s", tmp_path / "r.html").read_text()
     assert "No run has finished yet." in page and "(unfinished)" in page
+
+
+def test_a_report_shows_every_problem_and_cites_the_profiles_that_it_draws(given, tmp_path):
+    names = [f"g{number:02}" for number in range(1, 19)]
+    lab = given({(name, method): [1e5, 2e5] for name in names for method in "ab"})
+    page = lab.report("s", tmp_path / "r.html").read_text()
+    pictures = [base64.b64decode(each).decode() for each in re.findall(r'base64,([^"]+)', page)]
+    boxes = [re.findall(r">(g\d\d)<", each) for each in pictures if "Final errors" in each]
+    assert boxes == [names[:12], names[12:]]
+    assert "E. D. Dolan" in page and "S. M. Wild" in page
+    assert "Dolan" not in lab.report("s", tmp_path / "r.html", methods="a").read_text()

@@ -2,19 +2,26 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.transforms import BboxTransformFrom
 from pytest import approx
 
 from feasilab.algorithms import solve
 from feasilab.algorithms.methods.method import Method
 from feasilab.problems import InputError, Problem
+from feasilab.service.analysis.options import Selection
 from feasilab.service.analysis.progress import progress_rates
+from feasilab.service.analysis.reading import read
 from feasilab.service.report.options import PlotKind
+from feasilab.service.report.plots import outcomes, over_time, quick_grid
+from support import stored
 
 HOSTILE = '<b>&_%"x'
 OF_JOURNALS = ("evaluations", "variables")
 OF_FRONTS = ("front", "parallel", "igd-plus")
-OF_ANY_STUDY = [k for k in PlotKind if k not in ("sweep", "progress", *OF_JOURNALS, *OF_FRONTS)]
+OF_SETTINGS = ("sweep", "sweep-map", "progress")
+OF_ANY_STUDY = [k for k in PlotKind if k not in (*OF_SETTINGS, *OF_JOURNALS, *OF_FRONTS)]
 
 
 @pytest.mark.parametrize("kind", OF_ANY_STUDY)
@@ -71,3 +78,51 @@ def test_far_from_the_optimum_the_progress_rate_is_that_of_theory():
     method, sigma = Method.named("es+feasibility"), np.full(2, 0.01)
     (rate,) = progress_rates(bowl, method, np.array([[5.0, 0]]), np.zeros((1, 2)), sigma, 10, 2000)
     assert rate == approx(0.01539, rel=0.03)
+
+
+def test_a_plot_has_every_problem_or_names_those_it_leaves_out(given, caplog):
+    names = [f"g{number:02}" for number in range(1, 25)] + [f"rc{n:02}" for n in range(1, 15)]
+    lab = given({(name, "a"): [1e6] for name in names})
+    ticks = [
+        tick.get_text() for axes in lab.plot("s", "heatmap").axes for tick in axes.get_xticklabels()
+    ]
+    assert ticks == names == [axes.get_title().split()[0] for axes in lab.plot("s", "box").axes]
+    lab.plot("s", "region", problems="g01,g06")
+    assert "Left out, without two free variables that can be evaluated here: g01." in caplog.text
+
+
+@pytest.mark.parametrize("kind", ["convergence", "violation", "feasible-ratio", "box"])
+def test_the_reports_quick_drawing_puts_points_and_ticks_where_axes_do(solved, monkeypatch, kind):
+    monkeypatch.setattr(quick_grid, "FEWEST_PANELS", 1)
+    data = read(solved.database, Selection.of("pair", "g06"), None)
+    grid = outcomes.boxes(data) if kind == "box" else over_time.medians(data, PlotKind(kind))
+    (axes,), quick = grid.figure().axes, quick_grid.quick_figure(grid)
+    (slow,), (fast,) = (
+        [line for line in each.findobj(Line2D) if line.get_label() == "runarsson-sr"]
+        for each in (axes, quick)
+    )
+    in_panel = BboxTransformFrom(fast.get_clip_box())
+    shares = (axes.transData - axes.transAxes).transform(slow.get_xydata())
+    assert (fast.get_transform() + in_panel).transform(fast.get_xydata()) == approx(shares)
+    low, high = sorted(axes.get_ylim())
+    labels = {t.get_text() for t in axes.get_yticklabels() if low <= t.get_position()[1] <= high}
+    assert len(labels) > 1 and labels <= {each.get_text() for each in quick.findobj(Text)}
+
+
+def test_a_map_has_the_median_error_of_each_pair_of_values(lab):
+    settings = {"f": [0.4, 0.8], "cr": [0.1, 0.5, 0.9]}
+    lab.enqueue("s", "g04,g06", "de+feasibility", "1..3", budget=2000, settings=settings)
+    stored.compute(lab)
+    ranks, _, g06 = lab.plot("s", "sweep-map", setting="cr,f").axes
+    assert [tick.get_text() for tick in g06.get_xticklabels()] == ["0.1", "0.5", "0.9"]
+    assert sum(float(each.get_text()) for each in ranks.texts) == sum(range(1, 7))
+    top_left = max(g06.texts, key=lambda each: each.get_position()[1] - each.get_position()[0])
+    errors = [
+        solve("g06", "de+feasibility", seed, 2000, {"f": 0.8, "cr": 0.1}).error
+        for seed in (1, 2, 3)
+    ]
+    assert float(top_left.get_text()) == approx(np.median(errors), rel=0.05)
+    with pytest.raises(InputError, match="takes two of"):
+        lab.plot("s", "sweep-map", setting="f")
+    with pytest.raises(InputError, match="needs two swept settings"):
+        lab.plot("s", "sweep-map", methods="*f=0.4*")
