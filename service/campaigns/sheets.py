@@ -14,9 +14,10 @@ from feasilab.problems.past.cells import MISSING
 from feasilab.problems.past.headings import OURS, Headings
 from feasilab.service.campaigns.options import SheetOptions
 from feasilab.service.exchange.past_files import FileCells
-from feasilab.service.exchange.rows import Line, NoRows, Rows, clean
+from feasilab.service.exchange.rows import Line, NoRows, Rows, cell_text, clean
 from feasilab.service.exchange.stray_rows import only_evaluations
-from feasilab.service.exchange.workbooks import cell_text, is_workbook, read_table, sheet_count
+from feasilab.service.exchange.table_files import is_workbook, read_table
+from feasilab.service.exchange.workbooks import sheet_count
 from feasilab.service.output_files import replacing
 from feasilab.service.tables.amounts import titled
 from feasilab.service.tables.cells import Figure, plain, printable

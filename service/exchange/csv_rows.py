@@ -18,20 +18,16 @@ from feasilab.service.exchange.rows import (
     cleaned,
     under_header,
 )
-from feasilab.service.text_files import read_text
 
-MAX_BYTES = 200_000_000
 LONGEST = csv.field_size_limit()
 DELIMITERS = ",;\t| "
 _NO_RECORD = re.compile(r"\s*([#%](\s|$)|$)")
 
 
-def read_csv(path: Path, columns: Layout, encoding: str | None = None) -> Rows:
-    texts, place = read_text(path, MAX_BYTES, encoding).split("\n"), f"{path}, line"
-    first = next((text.strip() for text in texts if text.strip()), "")
-    if first in ("", "{", "[") or first.startswith(('{"', '[{"')):
-        hint = "this is JSON. Save the table as CSV or .xlsx"
-        raise InputError(f"{path}: {hint if first else 'the file is empty'}.")
+def read_csv(path: Path, content: str, columns: Layout) -> Rows:
+    if not content.strip():
+        raise InputError(f"{path}: the file is empty.")
+    texts, place = content.split("\n"), f"{path}, line"
     start, delimiter, headings = _find_header(texts, columns)
     records = _records(place, texts, start, delimiter)
     if {"number", "params", "state"} <= set(headings) and (second := next(records, None)):

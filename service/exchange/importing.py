@@ -203,7 +203,9 @@ def _record(problem: KnownProblem, run: OutsideRun) -> ResultRows:
     warnings = [excess] * (_spent(run) > (run.budget or 0))
     warnings += [_sign_warning(problem, run)] if run.doubt_of_sign else []
     summary["warnings"] = to_json(warnings) if warnings else None
-    return ResultRows(summary=summary, details={"best_x": run.x and to_json(run.x)})
+    return ResultRows(
+        summary=summary, details={"best_x": run.x and to_json(run.x)}, curve=run.curve
+    )
 
 
 def _sign_warning(problem: KnownProblem, run: OutsideRun) -> str:

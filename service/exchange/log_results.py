@@ -2,9 +2,14 @@
 
 import math
 import re
+from bisect import bisect_right
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate, takewhile
 from pathlib import Path
+from typing import Any
 
+from feasilab.algorithms.trackers.curve import grid
 from feasilab.problems.accuracy import DEFAULT_ACCURACY
 from feasilab.service.exchange.known_problems import KnownProblem
 from feasilab.service.exchange.outside_runs import OutsideFile, OutsideRun
@@ -33,8 +38,24 @@ def result_of(entries: list[OutsideRun], problem: KnownProblem, is_log: bool) ->
     }
     name = entries[0].problem
     return replace(
-        best, problem=name, counts=counts, seconds=last.seconds, x=point_of(best, problem)
+        best,
+        problem=name,
+        counts=counts,
+        seconds=last.seconds,
+        x=point_of(best, problem),
+        curve=_curve(valued, counts["evaluations"] or 0),
     )
+
+
+def _curve(valued: list[tuple[float, float, OutsideRun]], end: int) -> list[tuple[Any, ...]]:
+    """The best row so far, where our own curves have their points. A log has no population."""
+    bests = [each[2] for each in accumulate(valued, partial(min, key=lambda each: each[:2]))]
+    counts = [each[2].counts["evaluations"] or 0 for each in valued]
+    rows = []
+    for mark in (*takewhile(lambda mark: mark < end, grid()), end):
+        best = bests[seen - 1] if (seen := bisect_right(counts, mark)) else None
+        rows.append((mark, best and best.f, best and best.violation, None, None))
+    return rows
 
 
 def point_of(run: OutsideRun, problem: KnownProblem) -> list[float] | None:
@@ -52,7 +73,7 @@ def warn_of_logs(path: Path, file: OutsideFile, warnings: list[str]) -> None:
     rows = sum(map(len, file.runs))
     warnings.append(
         f"{path}: read as a log of {counted(rows, 'evaluation')} in {counted(len(file.runs))}. "
-        "A run's result is its best row."
+        "A run's result is its best row, and its curve the best so far."
     )
     if any(
         len(run) < (run[-1].counts["evaluations"] or 0) and any(e.violation != 0 for e in run)

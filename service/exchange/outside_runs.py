@@ -2,8 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from feasilab.problems.errors import InputError
 from feasilab.problems.past.cells import MISSING
@@ -14,7 +15,7 @@ from feasilab.service.exchange.options import ImportOptions
 from feasilab.service.exchange.optuna_trials import from_optuna, is_optunas
 from feasilab.service.exchange.rows import Line, Rows, as_seen
 from feasilab.service.exchange.stray_rows import refuse_unnamed_total, without_strays
-from feasilab.service.exchange.workbooks import read_table
+from feasilab.service.exchange.table_files import read_table
 from feasilab.service.words import counted, listing
 
 # What `export` writes beside the columns above. It follows from them, or does not carry over.
@@ -47,6 +48,8 @@ class OutsideRun:
     dimension: int | None
     doubt_of_sign: str | None = None
     """What speaks against the sign of its values."""
+    curve: list[tuple[Any, ...]] = field(default_factory=list)
+    """Rows of `curve_points`, if it was logged."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from feasilab.problems.problem import Problem
 from feasilab.service.exchange.csv_numbers import infinity, not_a_number, readings_of
 from feasilab.service.exchange.rows import Rows
 from feasilab.service.exchange.stray_rows import only_evaluations
-from feasilab.service.exchange.workbooks import read_table
+from feasilab.service.exchange.table_files import read_table
 from feasilab.service.tables.cells import printable
 
 log = logging.getLogger(__name__)

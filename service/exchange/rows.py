@@ -3,12 +3,14 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from feasilab.problems.errors import InputError
 from feasilab.service.tables.cells import from_spreadsheet, printable
 
 LINES_ABOVE_HEADER = 100
+MAX_BYTES, MOST_CELLS = 200_000_000, 30_000_000
+"""Of a table once it is unpacked. Both are our own choice."""
 _NAMING = ("problem", "method", "seed", "budget", "dimension")
 # What comes along when text is pasted: marks that do not show, and spaces that look like any other.
 _INVISIBLE = "\ufeff\u00ad\u200b\u200e\u200f\u2060"
@@ -112,3 +114,11 @@ def clean(cell: str) -> str:
     # ="007" is how a spreadsheet is told to keep text.
     is_kept = len(cell) > 2 and cell[:2] == '="' and cell[-1] == '"' and '"' not in cell[2:-1]
     return cell[2:-1] if is_kept else from_spreadsheet(cell)
+
+
+def cell_text(value: Any) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else clean(str(value))
+    text = repr(value).removesuffix(".0")
+    # In text, 1.234 could be a thousand and more. A cell's number leaves no doubt.
+    return text + "0" if text[-4:-3] == "." and abs(value) < 1000 else text

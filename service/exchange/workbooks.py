@@ -7,47 +7,21 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from feasilab.problems.errors import InputError, unknown
-from feasilab.service.exchange.csv_rows import read_csv
 from feasilab.service.exchange.rows import (
     LINES_ABOVE_HEADER,
+    MAX_BYTES,
+    MOST_CELLS,
     Layout,
     Record,
     Rows,
-    clean,
+    cell_text,
     under_header,
 )
 from feasilab.service.words import listing
 
-MAX_UNPACKED_BYTES = 200_000_000
 LONG_BYTES = 1_000_000
-MOST_CELLS = 30_000_000
 _UNCOMPUTED = re.compile(rb"<(?:/f|f(?: [^>]*)?/)>(?!<v>[^<])")
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,3})\d')
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-def is_workbook(path: Path) -> bool:
-    """By its first bytes, since exports are often CSV under a workbook's name, or the reverse."""
-    try:
-        if not path.is_file():  # a pipe can be read only once
-            return False
-        with path.open("rb") as file:
-            return file.read(4) in (_ZIP, _OLD_OFFICE)
-    except (OSError, ValueError):
-        return False
-
-
-def read_table(
-    path: Path, columns: Layout, sheet: str | None = None, encoding: str | None = None
-) -> Rows:
-    """A workbook or a CSV file, whichever it is."""
-    if is_workbook(path):
-        if encoding is not None:
-            raise InputError(f"{path} is a workbook, so leave out --encoding.")
-        return read_workbook(path, columns, sheet)
-    if sheet is not None:
-        raise InputError(f"{path} is no workbook, so leave out --sheet.")
-    return read_csv(path, columns, encoding)
 
 
 def read_workbook(path: Path, columns: Layout, sheet: str | None) -> Rows:
@@ -87,7 +61,7 @@ def _sheets(path: Path) -> dict[str, list[Record]]:
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no results
             archive = zipfile.ZipFile(file)
             size = sum(each.file_size for each in archive.infolist())
-            if size > MAX_UNPACKED_BYTES:
+            if size > MAX_BYTES:
                 raise InputError(f"{path}: the workbook is too large. Save its sheet as CSV.")
             return _quickly(file) if size > LONG_BYTES and _is_plain(archive) else _closely(file)
     except InputError:
@@ -150,11 +124,3 @@ def _records(values: Any, formulas: Any) -> list[Record]:
             found[row][merged.min_col] = text
     width = max((max(cells) for cells in found.values()), default=0)
     return [(row, [found[row].get(k + 1, "") for k in range(width)]) for row in sorted(found)]
-
-
-def cell_text(value: Any) -> str:
-    if not isinstance(value, float):
-        return "" if value is None else clean(str(value))
-    text = repr(value).removesuffix(".0")
-    # In text, 1.234 could be a thousand and more. A cell's number leaves no doubt.
-    return text + "0" if text[-4:-3] == "." and abs(value) < 1000 else text

@@ -88,8 +88,46 @@ def test_an_export_holds_the_stored_numbers_exactly(solved, tmp_path, ending, cu
     assert READERS[ending](path)[columns].values.tolist() == stored
 
 
-def test_an_export_can_be_imported_elsewhere(solved, lab, file):
-    solved.export("pair", file)
+@pytest.mark.parametrize("ending", READERS)
+def test_exported_curves_are_imported_as_curves(solved, lab, tmp_path, ending):
+    solved.export("pair", file := tmp_path / f"out.{ending}", curves=True)
+    lab.import_results(file, "copy")
+    figures = ["problem", "seed", "evaluations", "best_f", "violation"]
+    pd.testing.assert_frame_equal(lab.curves("copy")[figures], solved.curves("pair")[figures])
+
+
+def test_a_log_gives_the_best_so_far_with_feasible_points_first(lab, file):
+    rows = ["nan,nan", "-9000,2", "-9500,3", "-5000,0", "-4000,0", "-6000,0", "-9999,1"]
+    lines = (f"g06,tpe,1,{count},{row}" for count, row in enumerate(rows, 1))
+    file.write_text("\n".join(["problem,method,seed,evaluations,best_f,violation", *lines]))
+    lab.import_results(file, "s")
+
+    curve = lab.curves("s")[["evaluations", "best_f", "violation"]].fillna(9).values.tolist()
+    assert curve == [[1, 9, 9], [2, -9000, 2], [5, -5000, 0], [7, -6000, 0]]
+    assert lab.compare("s", at=5)["best"].tolist() == [-5000]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b'[{"best_f": 1},\n{"best_f"', "line 2: this JSON is damaged"),
+        (b'{"best_f": {"0": 1}, "seed": {"0": 1}}', 'orient="records"'),
+        (b"[]", "the table is empty"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b'{"best_f": 1, "violation": 0}\n{"best_f": "lost", "violation": 0}', "row 2: best_f"),
+        (b"PAR1\x15\x04\x15", "damaged or cut short"),
+    ],
+    ids=range(6),
+)
+def test_bad_json_or_parquet_is_refused_with_its_cause(lab, tmp_path, content, cause):
+    (file := tmp_path / "runs").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        lab.import_results(file, "s", problem="g06", method="rival", budget=10)
+
+
+@pytest.mark.parametrize("ending", READERS)
+def test_an_export_can_be_imported_elsewhere(solved, lab, tmp_path, ending):
+    solved.export("pair", file := tmp_path / f"out.{ending}")
     lab.import_results(file, "copy")
     figures = ["runs", "feasible_rate", "success_rate", "median", "std", "success_performance"]
     pd.testing.assert_frame_equal(lab.compare("copy")[figures], solved.compare("pair")[figures])
