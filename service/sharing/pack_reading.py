@@ -5,6 +5,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
@@ -118,8 +119,15 @@ class Pack:
 
     def _blocks(self, name: str) -> Iterator[bytes]:
         """zipfile gives no more of a file than the size that the archive states for it."""
-        with _zip_errors(name), self._archive.open(self._members[name]) as file:
-            while block := file.read(BLOCK_BYTES):
+        with (
+            _zip_errors(name),
+            self._archive.open(self._members[name]) as file,
+            ThreadPoolExecutor(1) as thread,
+        ):
+            # zlib lets other threads run, so the next block is unpacked while this one is used.
+            coming = thread.submit(file.read, BLOCK_BYTES)
+            while block := coming.result():
+                coming = thread.submit(file.read, BLOCK_BYTES)
                 yield block
 
 

@@ -1,10 +1,33 @@
-"""Inserts many rows in the quickest way that each database has."""
+"""Reads and inserts many rows in the quickest way that each database has."""
 
-from collections.abc import Sequence
+import sqlite3
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Select
 from sqlalchemy.exc import DBAPIError
+
+from feasilab.service.store.analysis import ROWS_AT_ONCE
+
+SQLITE_PARAMETERS = 999
+"""The most that one statement may have, before SQLite 3.32."""
+
+
+def read_rows(
+    connection: Connection, query: Select[*tuple[Any, ...]]
+) -> Iterator[list[tuple[Any, ...]]]:
+    """In batches. SQLite's come straight from its cursor, with 0 and 1 for truth values."""
+    if connection.dialect.name != "sqlite":
+        with connection.execute(query.execution_options(yield_per=ROWS_AT_ONCE)) as found:
+            yield from ([*map(tuple, batch)] for batch in found.partitions())
+        return
+    with connection.execute(query) as found:
+        try:
+            yield from iter(partial(found.cursor.fetchmany, ROWS_AT_ONCE), [])
+        except sqlite3.Error as error:
+            raise DBAPIError.instance(None, None, error, sqlite3.Error) from None
 
 
 def insert_rows(
@@ -15,8 +38,14 @@ def insert_rows(
         return
     target = f"{table} ({', '.join(names)})"
     if connection.dialect.name == "sqlite":
-        marks = ", ".join("?" * len(names))
-        connection.exec_driver_sql(f"INSERT INTO {target} VALUES ({marks})", list(rows))
+        # Many rows to a statement save a third of the time. The last few go one by one.
+        many, marks = SQLITE_PARAMETERS // len(names), f"({', '.join('?' * len(names))})"
+        end = len(rows) - len(rows) % many
+        joined = [(*chain.from_iterable(rows[k : k + many]),) for k in range(0, end, many)]
+        for count, given in ((many, joined), (1, [*rows[end:]])):
+            if given:
+                values = ", ".join([marks] * count)
+                connection.exec_driver_sql(f"INSERT INTO {target} VALUES {values}", given)
         return
     import psycopg
 

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Table
 
 from feasilab.service.store import outbox
+from feasilab.service.store.bulk import insert_rows
 from feasilab.service.store.database import insert, now
 from feasilab.service.store.models import (
     curve_points,
@@ -64,8 +65,5 @@ def set_fronts(connection: Connection, fronts: Mapping[int, Sequence[Sequence[An
 def _add_rows(
     connection: Connection, table: Table, by_run: Mapping[int, Sequence[Sequence[Any]]]
 ) -> None:
-    """Curves and fronts are most of the rows. As tuples they skip SQLAlchemy's work on each."""
-    if rows := [(run_id, *row) for run_id, own in by_run.items() for row in own]:
-        mark = "?" if connection.dialect.name == "sqlite" else "%s"
-        names, marks = ", ".join(table.c.keys()), ", ".join([mark] * len(table.c))
-        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", rows)
+    rows = [(run_id, *row) for run_id, own in by_run.items() for row in own]
+    insert_rows(connection, table.name, table.c.keys(), rows)

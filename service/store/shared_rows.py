@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Column, Connection, Select, Table, func, select
 
 from feasilab.service.store import campaign_models, models
-from feasilab.service.store.analysis import ROWS_AT_ONCE
+from feasilab.service.store.bulk import read_rows
 from feasilab.service.store.campaign_models import IS_CAMPAIGN, campaigns
 from feasilab.service.store.groups import study_id
 from feasilab.service.store.models import IS_NOT_DONE, attempts, results, run_groups, runs, studies
@@ -54,10 +54,7 @@ def study_names(connection: Connection) -> list[str]:
 
 
 def rows(connection: Connection, study: str, table: str) -> Iterator[Batch]:
-    query = _query(study_id(connection, study), table).execution_options(yield_per=ROWS_AT_ONCE)
-    with connection.execute(query) as found:
-        for batch in found.partitions():
-            yield [*map(tuple, batch)]
+    return read_rows(connection, _query(study_id(connection, study), table))
 
 
 def left_behind(connection: Connection, study: str) -> dict[str, int]:
