@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.shared.commands import scratch, timed
-from benchmarks.shared.filling import finish_queued, real_result_rows
+from benchmarks.shared.filling import real_result_rows, settle_queued
 from benchmarks.shared.rows import Row, print_rows
 from benchmarks.shared.size import sized
 from feasilab.service import Lab
@@ -28,17 +28,18 @@ def fill(home, runs):
     texts = {name: np.frombuffer(e.encode(), np.uint8) for name, e in model.details.items() if e}
     decimals = {name: _decimals(model.details[name]) for name in texts}
 
-    def result():
+    def result(_):
         curve = zip(counts, *(values * random.uniform(0.9, 1, values.shape)).tolist(), strict=True)
         details = {name: text.copy() for name, text in texts.items()}
         for name, places in decimals.items():
             details[name][places] = random.integers(ord("0"), ord("9") + 1, len(places))
         details = {name: text.tobytes().decode() for name, text in details.items()}
-        return replace(model, curve=[*curve], details=details)
+        drawn = {name: random.random() for name in ("best_f", "error", "seconds")}
+        return replace(model, summary=model.summary | drawn, curve=[*curve], details=details)
 
     with Lab(home) as lab:
         lab.enqueue("s", "g07", METHODS, range(runs // len(METHODS)), budget=50_000)
-        finish_queued(lab, result)
+        settle_queued(lab, result)
     return len(counts)
 
 
