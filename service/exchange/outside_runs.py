@@ -201,7 +201,7 @@ def _x(line: Line) -> list[float] | None:
     if text.lower() in MISSING:
         return None
     try:
-        x = [float(each) for each in re.split(r"\s*[,;]\s*|\s+", text.strip("[] "))]
+        x = [float(each.strip('"')) for each in re.split(r"\s*[,;]\s*|\s+", text.strip("[] "))]
     except ValueError:
         x = [math.nan]
     if not all(map(math.isfinite, x)):

@@ -11,6 +11,7 @@ from feasilab.service.exchange.workbooks import read_workbook
 from feasilab.service.text_files import read_text
 
 _ZIP, _OLD_OFFICE, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
+_OBJECT = re.compile(r"^[ \t\[]*\{", re.MULTILINE)
 _JSON = re.compile(r'\s*(\[\s*)?\{\s*("|\}|\Z)|\s*\[\s*(\[|\]?\s*\Z)')
 
 
@@ -28,7 +29,8 @@ def read_table(
     if _head(path) == _PARQUET and (path.suffix.lower() not in (".csv", ".txt", ".tsv")):
         return read_parquet(path, columns)
     text = read_text(path, MAX_BYTES, encoding)
-    return (read_json if _JSON.match(text) else read_csv)(path, text, columns)
+    is_named_json = path.suffix.lower() in (".json", ".jsonl") and _OBJECT.search(text)
+    return (read_json if is_named_json or _JSON.match(text) else read_csv)(path, text, columns)
 
 
 def is_workbook(path: Path) -> bool:

@@ -2,7 +2,6 @@
 
 import sqlite3
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -25,7 +24,8 @@ def read_rows(
         return
     with connection.execute(query) as found:
         try:
-            yield from iter(partial(found.cursor.fetchmany, ROWS_AT_ONCE), [])
+            while batch := found.cursor.fetchmany(ROWS_AT_ONCE):
+                yield list(batch)
         except sqlite3.Error as error:
             raise DBAPIError.instance(None, None, error, sqlite3.Error) from None
 
