@@ -8,7 +8,7 @@ from feasilab.service.cli.compare import print_sheet
 from feasilab.service.cli.early_checks import check_cluster
 from feasilab.service.cli.flags import with_flags
 from feasilab.service.cli.options import DbOption, PluginsOption, open_lab, say
-from feasilab.service.cli.output import Format, FormatOption, print_table
+from feasilab.service.cli.output import Printing, print_table
 from feasilab.service.studies.options import flags_of
 from feasilab.service.tuning.options import TuneOptions
 from feasilab.service.worker.options import WorkOptions
@@ -18,8 +18,8 @@ from feasilab.service.worker.options import WorkOptions
 def tune(
     asked: TuneOptions,
     options: WorkOptions,
+    printing: Printing,
     plugins: PluginsOption = None,
-    format: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
     """Search a method's settings, and test the winner on other problems.
@@ -38,7 +38,7 @@ def tune(
     places = {name: flags[0].partition("/")[0] for name, flags in flags_of(TuneOptions).items()}
     plan = lab._tuning_plan(asked, places | {"methods": places["method"]})
     if asked.dry_run:
-        print_table(plan.shares(), format)
+        print_table(plan.shares(), printing.format)
         say(f"Would tune {plan.in_words()}")
         return
     check_cluster(options)
@@ -48,8 +48,8 @@ def tune(
     except KeyboardInterrupt:
         say("Stopped. The same command goes on from here.")
         raise typer.Exit(1) from None
-    print_sheet(verdict.sheet(), format)
-    for sentence in verdict.sentences() if format.is_data else ():
+    print_sheet(verdict.sheet(), printing)
+    for sentence in verdict.sentences() if printing.format.is_data else ():
         say(sentence)
     if verdict.kind not in ("defaults", "failed"):
         say(f"To run the winner: -m {shlex.quote(verdict.winner)}")

@@ -105,6 +105,7 @@ class Analysis(LabCore):
         sigma: float | None = None,
         offspring: int = OFFSPRING,
         trials: int = TRIALS,
+        title: str | None = None,
     ) -> "Figure":
         """A Matplotlib figure, which is also saved if `output` names a .png, .svg or .pdf file.
 
@@ -116,7 +117,7 @@ class Analysis(LabCore):
         kind = self._usual_plot(selection) if kind is None else kind
         chosen, view = choose(PlotKind, "kind of plot", kind), read_window(window)
         options = PlotOptions(
-            chosen, at, target, alpha, setting, view, sigma, offspring, trials, tau
+            chosen, at, target, alpha, setting, view, sigma, offspring, trials, tau, title
         )
         path = None if output is None else Path(output)
         self.load()

@@ -63,6 +63,7 @@ class PlotOptions:
     offspring: int = OFFSPRING
     trials: int = TRIALS
     tau: float | None = None
+    title: str | None = None
 
     def __post_init__(self) -> None:
         for name, kinds in _BELONGS_TO.items():

@@ -12,7 +12,7 @@ from feasilab.service.analysis.reading import read
 from feasilab.service.analysis.selection import select
 from feasilab.service.output_files import replacing
 from feasilab.service.report.options import PlotKind, PlotOptions
-from feasilab.service.report.plots import drawing, progress_map
+from feasilab.service.report.plots import drawing, progress_map, style
 from feasilab.service.store.database import Database
 
 FORMATS = ("png", "svg", "pdf")
@@ -58,6 +58,9 @@ def plot(
             data.require_runs(finished=options.kind not in _ALSO_UNFINISHED)
             figure = drawing.draw(data, options)
             notices += [*data.warnings, *data.omissions]
+        if options.title is not None:
+            title = style.title_for(options.title, figure.get_figwidth())
+            figure.suptitle(title).set_in_layout(bool(title))
         if file:
             file.write(drawing.to_bytes(figure, format))
     return figure, notices

@@ -111,7 +111,7 @@ def _cells(block: Sequence[Sample], rows: Sequence[Row]) -> list[Figure]:
             text = _written(row["mean"], digits, is_error)
             text += "" if row["std"] is None else f" ± {_written(row['std'], 2, True)}"
             if row["feasible_runs"] < row["runs"]:
-                text = f"({row['feasible_runs']}/{row['runs']}) {text}"
+                text += f" ({row['feasible_runs']}/{row['runs']})"
         mark = f" {SIGNS[row['outcome']]}" if row["outcome"] else ""
         cells.append(Figure(text, row["is_best"], mark))
     return cells
@@ -131,7 +131,8 @@ def _notes(contest: Contest, rows: Sequence[Row]) -> list[str]:
         floor = _written(ties.pop(), 1, True) if len(ties) == 1 else "1e-4 of the accuracy"
         notes.insert(1, f"Errors below {floor} count as 0.")
     notes += ["An arrow points the better way."] * bool(measures - {"error"})
-    if has_infeasible := any(row["feasible_runs"] < row["runs"] for row in rows):
+    has_infeasible = any(row["feasible_runs"] < row["runs"] for row in rows)
+    if any(0 < row["feasible_runs"] < row["runs"] for row in rows):
         notes.append("(k/n): only k of n runs were feasible.")
         of = listing(_SYMBOLS[each] for each in ("error", "objective") if each in measures)
         notes += [f"The mean {of} is of those alone."] * bool(of)

@@ -1,7 +1,7 @@
 """The winner against the defaults on the test problems: the numbers, a table, and plain words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from shlex import quote
 
@@ -12,6 +12,7 @@ from feasilab.service.analysis.statistics import Friedman, rank_sum
 from feasilab.service.sheets import sheet
 from feasilab.service.sheets.sheet import Sheet
 from feasilab.service.tables.cells import Figure
+from feasilab.service.tables.labels import label_from
 from feasilab.service.tables.table import Table
 from feasilab.service.tuning.candidates import Candidate
 from feasilab.service.tuning.plan import Plan
@@ -106,7 +107,8 @@ class Verdict:
         title = f"{plan.study}: {rivals}, {counted(len(plan.test_seeds))} each"
         lines = [self._line(row, duel) for row, duel in zip(rows, self.duels, strict=True)]
         notes = [self._legend(), *self.sentences()]
-        return Sheet(COLUMNS, rows, [Table.filled(lines, title, notes)], self._warnings())
+        shown = replace(Table.filled(lines, title, notes), label=label_from(plan.study, "tuning"))
+        return Sheet(COLUMNS, rows, [shown], self._warnings())
 
     def sentences(self) -> list[str]:
         plan = self.plan

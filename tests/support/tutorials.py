@@ -19,11 +19,15 @@ def blocks(page, language="sh"):
 
 def follow(page, folder):
     """Run all its `sh` blocks in one shell, beside a copy of examples/. Returns what they print."""
+    return in_shell("".join(blocks(page)), folder)
+
+
+def in_shell(commands, folder):
     shutil.copytree(ROOT / "examples", Path(folder, "examples"))
     environment = Command(folder).environment
     environment["PATH"] = f"{Path(FEASILAB).parent}{os.pathsep}{environment['PATH']}"
     done = subprocess.run(
-        ["bash", "-exc", "".join(blocks(page))],
+        ["bash", "-exc", commands],
         cwd=folder,
         env=environment,
         stdin=subprocess.DEVNULL,

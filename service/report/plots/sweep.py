@@ -1,5 +1,6 @@
 """The effect of a setting that a study swept."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from feasilab.algorithms.interface.component import spell
+from feasilab.problems.accuracy import short
 from feasilab.problems.errors import InputError, unknown
 from feasilab.service.analysis import order
 from feasilab.service.analysis.data import Data, Sample
@@ -108,8 +110,8 @@ def _draw(
     else:
         bottom, top = low, high * (high / low) ** 0.06
     panel.y = Scale((bottom, top), is_log=not is_plain, ticks=None if limits else {})
-    slant = 60 * (sum(map(len, values)) > 28)
-    panel.x = Scale.of_names([*map(style.literal, values)], label=setting, slant=slant)
+    slant = 60 * (sum(len(tick(each)) for each in values) > 28)
+    panel.x = Scale.of_names([*map(tick, values)], label=setting, slant=slant)
     for number, (name, line) in enumerate(lines.items()):
         shift = 0.3 * (number - (len(lines) - 1) / 2) / len(lines)
         placed = {values.index(spell(settings_of(s).get(setting))) + shift: s for s in line}
@@ -129,3 +131,9 @@ def _draw(
 def in_order(values: Sequence[Any]) -> list[str]:
     numbers = sorted({value for value in values if isinstance(value, int | float)})
     return list(dict.fromkeys(map(spell, [*numbers, *values])))
+
+
+def tick(value: str) -> str:
+    """A setting's value, as 1e8 where that spares five zeros or more."""
+    is_round = re.fullmatch(r"-?\d{1,6}0{5,}", value)
+    return short(float(value)) if is_round else style.literal(value)

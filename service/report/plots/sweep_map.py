@@ -132,7 +132,7 @@ def _panel(shown: Map, pair: tuple[str, str], xs: Sequence[str], ys: Sequence[st
     panel = Panel(
         shown.title, shown.remark, _scale(xs, pair[0]), _scale(ys, pair[1]), is_ruled=False
     )
-    panel.x.slant = 60 * (max(map(len, xs)) > (6 if is_written else 2))
+    panel.x.slant = 60 * (max(len(sweep.tick(each)) for each in xs) > (6 if is_written else 2))
     finite = [cost for cost in shown.cost.values() if np.isfinite(cost)]
     best, worst = min(finite, default=0), max(finite, default=0)
     for place, cost in shown.cost.items():
@@ -157,5 +157,5 @@ def _panel(shown: Map, pair: tuple[str, str], xs: Sequence[str], ys: Sequence[st
 
 def _scale(values: Sequence[str], label: str) -> Scale:
     every = math.ceil(len(values) / MOST_WRITTEN)
-    ticks = {float(k): style.literal(values[k]) for k in range(0, len(values), every)}
+    ticks = {float(k): sweep.tick(values[k]) for k in range(0, len(values), every)}
     return Scale((-0.5, len(values) - 0.5), ticks=ticks, label=label)

@@ -126,3 +126,9 @@ def test_a_map_has_the_median_error_of_each_pair_of_values(lab):
         lab.plot("s", "sweep-map", setting="f")
     with pytest.raises(InputError, match="needs two swept settings"):
         lab.plot("s", "sweep-map", methods="*f=0.4*")
+
+
+def test_a_title_of_the_users_own_stays_text(solved, tmp_path):
+    solved.plot("pair", "ecdf", tmp_path / "plot.svg", title="$5 or $6")
+    assert ">$5 or $6<" in (tmp_path / "plot.svg").read_text()
+    assert solved.plot("pair", "box", title="").get_suptitle() == ""

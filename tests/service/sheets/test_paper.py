@@ -47,7 +47,7 @@ def test_cells_signs_and_totals_are_those_of_a_hand_calculation(three):
     assert cells(shown(three, baseline="base")) == {
         ("g01", "base"): "3.50e+0 ± 1.9e+0",
         ("g01", "low"): "*3.50e-2 ± 1.9e-2 +*",
-        ("g01", "rare"): "(1/6) 0 =",
+        ("g01", "rare"): "0 (1/6) =",
         ("g12", "base"): "*0 ± 0*",
         ("g12", "low"): "infeasible −",
         ("g12", "rare"): "no runs",
