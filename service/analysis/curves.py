@@ -111,8 +111,15 @@ def hits(data: Data, sample: Sample) -> Array:
 
 
 def hits_or_ends(data: Data, sample: Sample, plot: str) -> Array:
-    """As `hits`, with a run's end wherever it does not say when."""
+    """As `hits`, and where an imported run does not say when, by its curve or else its end."""
     when = hits(data, sample)
+    logged = of_runs(data, sample) if np.isnan(when).any() else {}
+    for row, run_id in zip(when, sample.runs["run_id"].tolist(), strict=True):
+        if (curve := logged.get(run_id)) is not None:
+            errors = sample.sign * (curve["best_f"] - sample.best_known)
+            is_there = (curve["violation"] == 0) & (errors <= np.c_[list(sample.targets)])
+            firsts = np.where(is_there, curve["evaluations"], np.inf).min(axis=1)
+            row[np.isnan(row)] = firsts[np.isnan(row)]
     if np.isnan(when).any():
         data.warn(f"In {plot}, {sample.method} reaches a target at a run's end, unless it says.")
     when = np.where(np.isnan(when), spent(sample)[:, None], when)

@@ -76,10 +76,11 @@ def _blocks(data: Data, kind: PlotKind) -> list[list[Sample]]:
 
 def _series(data: Data, sample: Sample, kind: PlotKind) -> Series | None:
     of_best_point = kind in (PlotKind.convergence, PlotKind.violation)
-    if sample.imported and of_best_point:  # Only its end is known.
+    if sample.imported and not of_best_point:  # not even a log has a population
+        return None
+    grid, points = curves.aligned(data, sample)
+    if sample.imported and len(points) < len(sample.runs):  # only their ends are all known
         grid, points = np.array([sample.budget]), sample.runs[:, None]
-    else:
-        grid, points = curves.aligned(data, sample)
     if not len(grid) or not (of_best_point or grid[-1]):
         return None
     grid = np.maximum(grid, 1)  # a run that made no evaluation needs a place on a log scale

@@ -132,3 +132,17 @@ def test_a_title_of_the_users_own_stays_text(solved, tmp_path):
     solved.plot("pair", "ecdf", tmp_path / "plot.svg", title="$5 or $6")
     assert ">$5 or $6<" in (tmp_path / "plot.svg").read_text()
     assert solved.plot("pair", "box", title="").get_suptitle() == ""
+
+
+def test_an_imported_log_is_drawn_from_its_curve(lab, tmp_path):
+    """The error on g01 falls from 9 to 0 in ten evaluations."""
+    rows = [f"g01,log,1,{count},{-5 - count},0" for count in range(1, 11)]
+    header = "problem,method,seed,evaluations,best_f,violation"
+    (tmp_path / "log.csv").write_text("\n".join([header, *rows]))
+    lab.import_results(tmp_path / "log.csv", "s", budget=10)
+    (line,) = lab.plot("s").axes[0].lines
+    assert line.get_xydata().tolist() == [[1, 9], [2, 8], [5, 5], [10, 1e-8]]
+    (line,) = lab.plot("s", "ecdf", target=10).axes[0].lines
+    assert line.get_ydata().min() == 1
+    with pytest.raises(InputError, match="show no diversity"):
+        lab.plot("s", "diversity")
