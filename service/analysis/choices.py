@@ -22,6 +22,7 @@ from feasilab.service.store.fronts import StoredFront
 from feasilab.service.words import counted
 
 MOST_POOLED = 300
+"""The designs of several runs that no other dominates are thinned to this many."""
 KNEE = "knee"
 
 

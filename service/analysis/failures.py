@@ -10,6 +10,7 @@ from feasilab.service.store.failures import Failures
 
 
 def by_problem(connection: Any, groups: Iterable[StoredGroup]) -> dict[str, Failures]:
+    """Without built-in problems, some of which are not finite at some points by design."""
     own = [group for group in groups if not group.spec.is_built_in]
     found = store.of_studies(connection, [*{group.study for group in own}]) if own else {}
     parts = defaultdict(list)

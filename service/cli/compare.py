@@ -77,7 +77,7 @@ def rank(
         bool, typer.Option("--by-problem", help="Print each rank-sum test, with its effect size.")
     ] = False,
     score: Annotated[
-        bool, typer.Option("--score", help="Print only the own score of CEC 2020 or CEC 2017.")
+        bool, typer.Option("--score", help="Print only the score of CEC 2017, 2020 or 2021.")
     ] = False,
     entrants: EntrantsOption = True,
     at: AtOption = None,

@@ -2,6 +2,7 @@
 
 The best row of such a log is its worst point. No file says which way its solver went, so this
 evaluates a few of its points where that costs little, and otherwise looks at the values' trend.
+The numbers below are our own choice.
 """
 
 import math

@@ -44,6 +44,10 @@ class Analysis(LabCore):
         """The rows of `method_summary`, or the table "paper", "cec", "deb" or "ert".
 
         `baseline` adds rank-sum tests against a method, and `at` reads a smaller budget.
+
+        With several objectives `best` to `std` are empty. Further columns then have the medians
+        `hypervolume`, `igd_plus` and `front_points`; `hypervolume_best`, `_mean`, `_worst` and
+        `_std`; and the `reference`. The table "paper" has a row for each of its cells.
         """
         asked = Comparison(table=table, baseline=baseline, at=at, target=target, alpha=alpha)
         return sheet_frame(

@@ -21,7 +21,7 @@ from feasilab.service.tables.cells import printable
 from feasilab.service.words import counted, listing
 
 MOST_RUNS_READ = 2_000
-"""Reasons come from so many of the latest runs. The counts are of all."""
+"""Reasons come from so many of the latest runs. The counts are of all. Our own choice."""
 MOST_PLACES = MOST_REASONS = 5
 
 

@@ -1,4 +1,7 @@
-"""Any text as pdfLaTeX sets it, with no package of fonts or symbols."""
+"""Any text as pdfLaTeX sets it, with no package of fonts or symbols.
+
+Greek, accents, raised and lowered signs and common symbols are typeset.
+"""
 
 import re
 import unicodedata

@@ -28,7 +28,10 @@ class Figures(NamedTuple):
 
     @classmethod
     def of(cls, f: Array, violation: Array) -> "Figures":
-        """Feasible runs go first, by objective, and the others follow, by violation."""
+        """Feasible runs go first, by objective, and the others follow, by violation.
+
+        Of two middle runs, the median is the better.
+        """
         order = best_first(violation, f)
         best, median = order[0], order[(len(order) - 1) // 2]
         with np.errstate(all="ignore"):
@@ -37,7 +40,10 @@ class Figures(NamedTuple):
         return cls._make(map(float, (*values, (violation == 0).mean())))
 
     def negated(self) -> "Figures":
-        """Between hypervolumes, of which more is better, and values of which less is."""
+        """Between hypervolumes, of which more is better, and values of which less is.
+
+        The formula in the guidelines of CEC 2021 would favour the least hypervolume.
+        """
         return self._replace(best=0.0 - self.best, mean=0.0 - self.mean, median=0.0 - self.median)
 
 

@@ -1,4 +1,8 @@
-"""The points that each competition gives on one problem. Fewer are better."""
+"""The points that each competition gives on one problem. Fewer are better.
+
+A violation is the mean over all constraints, in which |h| counts in full once it is above 1e-4.
+An imported violation is taken to be that mean already.
+"""
 
 from collections.abc import Sequence
 
@@ -9,10 +13,14 @@ from feasilab.service.analysis.scores.results import Figures
 
 SHARES = {"best": 0.5, "mean": 0.3, "median": 0.2}
 TIE = 1e-8
+"""For the objectives of CEC 2017. Our own choice."""
 
 
 def scaled(field: Sequence[Figures]) -> Array:
-    """CEC 2020 (Kumar et al., guidelines, eq. 6 to 9). A row a method: best, mean and median."""
+    """CEC 2020 (Kumar et al., guidelines, eq. 6 to 9). A row a method: best, mean and median.
+
+    An infeasible result stands at the worst feasible one plus its violation.
+    """
     columns = []
     for name in SHARES:
         pairs = [(getattr(each, name), getattr(each, f"{name}_violation")) for each in field]

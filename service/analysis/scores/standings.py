@@ -1,4 +1,10 @@
-"""A study's methods, and the published entrants, in the order of a competition's score."""
+"""A study's methods, and the published entrants, in the order of a competition's score.
+
+Only problems that all the study's methods ran count. Beside CL-SRDE, figures are rounded to its
+five digits, and c17, c19, c26 and c28 are left out, since we lack its violations there. Both are
+our own choice, and its figures are at second hand: we have not opened the paper. Of the baselines
+of CEC 2021 we carry only the means.
+"""
 
 import math
 from dataclasses import dataclass
@@ -19,6 +25,7 @@ SCORED = [suite for suite in SUITES if suite.startswith(("cec2017", "cec2020", "
 OFFICIAL_RUNS = 25
 PUBLISHED_DIGITS = 5
 DECIMALS = 4
+"""Scores that agree to as many share a place."""
 PARTS = ("by_best", "by_mean", "by_median")
 _NAMING = ("suite", "method", "published")
 COLUMNS = (*_NAMING, "place", "score", *PARTS, "problems", "feasible_rate")

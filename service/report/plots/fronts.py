@@ -22,6 +22,7 @@ from feasilab.service.tables.cells import digits_to_tell_apart
 from feasilab.service.words import listing, shortened
 
 MOST_FOR_PAIRS = 4
+"""Objectives. More get parallel coordinates, as do three where problems share a figure."""
 MOST_TRUE_POINTS, MOST_TRUE_LINES = 1000, 150
 _TRUE = "#c8c8c8"
 _TRUE_DOT: dict[str, Any] = {"color": _TRUE, "marker": "o", "linestyle": ""}
