@@ -11,6 +11,7 @@ from feasilab.problems.past.cells import MISSING
 from feasilab.service.exchange import logs
 from feasilab.service.exchange.columns import COUNTS, NUMERIC, Columns
 from feasilab.service.exchange.csv_numbers import Numbers
+from feasilab.service.exchange.exporting import CURVE_COLUMNS, RUN_COLUMNS
 from feasilab.service.exchange.options import ImportOptions
 from feasilab.service.exchange.optuna_trials import from_optuna, is_optunas
 from feasilab.service.exchange.rows import Line, Rows, as_seen
@@ -19,9 +20,7 @@ from feasilab.service.exchange.table_files import read_table
 from feasilab.service.words import counted, listing
 
 # What `export` writes beside the columns above. It follows from them, or does not carry over.
-_EXPORTED = {"run_id", "study", "engine", "handler", "settings", "attempts", "failure", "error"}
-_EXPORTED |= {"success", "version", "mlflow_run_id", "imported", "host", "revision", "best_point"}
-_EXPORTED |= {"objectives", "front_points", "hypervolume", "igd_plus"}
+_EXPORTED = {*RUN_COLUMNS, *CURVE_COLUMNS}
 _NOT_DONE = ("queued", "running", "failed", "cancelled")
 _TRUTH = {
     **dict.fromkeys(
