@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.errors import InputError
 from feasilab.problems.evaluators.base import Compiled, ConstraintKernel, Evaluator, Kernel
 from feasilab.problems.jit import jit, jit_in_place
 from feasilab.problems.problem import BUILT_IN, Problem
+from feasilab.problems.suites.data_files import MissingData
 
 _OPTIMA = tomllib.loads(Path(__file__).with_name("optima.toml").read_text(encoding="utf-8"))
 
@@ -35,8 +35,9 @@ class WithData(Compiled):
     def check_ready(self) -> None:
         try:
             self._data = self._load()
-        except InputError as error:
-            raise InputError(f"{self._name} needs the organisers' data: {error}") from None
+        except MissingData as error:
+            message = f"{self._name} needs the organisers' data: {error}"
+            raise MissingData(message, error.suite) from None
 
     def _fill(self, points: Matrix, f: Vector, g: Matrix, h: Matrix) -> None:
         if not self._data:

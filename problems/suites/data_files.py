@@ -10,6 +10,14 @@ from pathlib import Path
 from feasilab.problems.errors import InputError
 
 
+class MissingData(InputError):
+    """A suite's file is not on this machine as its organisers published it."""
+
+    def __init__(self, message: str, suite: str = "") -> None:
+        super().__init__(message)
+        self.suite = suite
+
+
 @dataclass(frozen=True)
 class Source:
     """An archive in a repository on GitHub, and the SHA-256 of each file that we take from it."""
@@ -48,7 +56,8 @@ def read(suite: str, name: str) -> bytes:
         fault = "is missing"
     except OSError as error:
         fault = f"cannot be read ({error.strerror})"
-    raise InputError(
+    raise MissingData(
         f"{path} {fault}. Run `feasilab data` to fetch it, or set FEASILAB_DATA to a folder "
-        f"that holds {suite}/."
+        f"that holds {suite}/.",
+        suite,
     )

@@ -51,8 +51,8 @@ Ending = Literal[
     "lacking",
     "outdated",
 ]
-"""The last three are no attempts: the run was never begun, the code that it needs was missing, or
-it was queued under an older revision."""
+"""The last three are no attempts: the run was never begun, the code or data that it needs was
+missing, or it was queued under an older revision."""
 
 
 @dataclass(frozen=True)
@@ -66,5 +66,7 @@ class Outcome:
     result: ResultRows | None = None
     present: Group | None = None
     """The group to which an outdated run now belongs. It has neither a label nor seeds."""
+    lacking_suite: str | None = None
+    """The suite whose data is what was lacking."""
     private: str = ""
     """More about a failure, for the worker's own log and never for the database."""

@@ -124,6 +124,8 @@ workers = Table(
     Column("slots", Integer, nullable=False),
     Column("started_at", Double, nullable=False),
     Column("alive_until", Double, nullable=False),
+    # JSON: by the digest of each problem that it cannot run, the suite whose data it lacks.
+    Column("lacks", Text),
     Index("workers_alive", "alive_until"),
 )
 

@@ -53,15 +53,23 @@ def unservable(connection: Connection, served: Sequence[str]) -> set[tuple[str, 
 
 
 def claim(
-    connection: Connection, worker_id: str, count: int, lease: float, needs: Sequence[str] = ("{}",)
+    connection: Connection,
+    worker_id: str,
+    count: int,
+    lease: float,
+    needs: Sequence[str] = ("{}",),
+    but: Collection[str] = (),
 ) -> list[Claim]:
-    """Take a lease on up to `count` runs: the highest priority first, then the oldest."""
+    """Take a lease on up to `count` runs: the highest priority first, then the oldest.
+
+    `but` has the digests of problems to pass over.
+    """
     for wanted in _by_urgency(connection, needs):
         token = uuid.uuid4().hex
         # SQLite has one writer at a time. On PostgreSQL, claimers pass over each other's rows.
         chosen = _NEXT.add_columns(*runs.c["seed", "group_id", "keep_evaluations", "progress"])
         chosen = chosen.add_columns(*runs.c["spares_calls", "looks_for_noise"])
-        chosen = chosen.limit(count).with_for_update(skip_locked=True)
+        chosen = chosen.where(*_not_of(but)).limit(count).with_for_update(skip_locked=True)
         rows = connection.execute(chosen, {"wanted": wanted}).all()
         if rows:
             connection.execute(
@@ -98,20 +106,20 @@ def claim(
     return []
 
 
-def has_work(connection: Connection, needs: Sequence[str]) -> bool:
+def has_work(connection: Connection, needs: Sequence[str], but: Collection[str] = ()) -> bool:
     """Whether any run with such needs is queued or running."""
     # One statement sees one snapshot. On PostgreSQL two would both miss a run that is requeued
     # between them, and a draining worker would leave it behind.
     queued, running = (
-        select(runs.c.id).where(state, runs.c.needs.in_(needs)).exists()
+        select(runs.c.id).where(state, runs.c.needs.in_(needs), *_not_of(but)).exists()
         for state in (IS_QUEUED, IS_RUNNING)
     )
     return bool(connection.scalar(select(queued | running)))
 
 
-def count_work(connection: Connection, needs: Sequence[str]) -> int:
+def count_work(connection: Connection, needs: Sequence[str], but: Collection[str] = ()) -> int:
     """How many runs with such needs are queued or running."""
-    counted = select(func.count()).where(runs.c.needs.in_(needs))
+    counted = select(func.count()).where(runs.c.needs.in_(needs), *_not_of(but))
     return sum(connection.scalar(counted.where(state)) or 0 for state in (IS_QUEUED, IS_RUNNING))
 
 
@@ -189,13 +197,19 @@ def cancel(connection: Connection, chosen: ColumnElement[bool]) -> int:
 def announce(connection: Connection, worker: Mapping[str, Any], lease: float) -> None:
     """Note that a worker is alive, and will be for `lease` seconds."""
     until = now(connection) + lease
+    latest = {name: worker[name] for name in ("slots", "lacks")}
     connection.execute(
         insert(connection, workers)
         .values(**worker, started_at=now(connection), alive_until=until)
-        .on_conflict_do_update(
-            index_elements=["id"], set_={"alive_until": until, "slots": worker["slots"]}
-        )
+        .on_conflict_do_update(index_elements=["id"], set_={"alive_until": until, **latest})
     )
+
+
+def _not_of(problems: Collection[str]) -> list[ColumnElement[bool]]:
+    if not problems:
+        return []
+    groups = select(run_groups.c.id).where(run_groups.c.problem_digest.in_(problems))
+    return [runs.c.group_id.not_in(groups)]
 
 
 def _urgency(row: Any) -> tuple[int, int]:

@@ -22,7 +22,7 @@ from feasilab.service.store.models import metadata
 log = logging.getLogger(__name__)
 
 # Listed here so that opening a current database need not import Alembic.
-REVISIONS = tuple(f"{number:04}" for number in range(1, 14))
+REVISIONS = tuple(f"{number:04}" for number in range(1, 15))
 VERSION_TABLE = "feasilab_schema"
 MIGRATION_LOCK = 0x6665_6173_696C_6162
 BUSY_PATIENCE_SECONDS = 120

@@ -37,7 +37,7 @@ COLUMNS: dict[str, list[Column[Any]]] = {
     "run_groups": [*run_groups.c[*_OF_A_GROUP, "captions", "first_queued_at", "last_queued_at"]],
     "runs": _all_but(runs, *_OF_A_QUEUE, "mlflow_run_id"),
     "environments": _all_but(models.environments),
-    "workers": _all_but(models.workers, "alive_until"),
+    "workers": _all_but(models.workers, "alive_until", "lacks"),
     **{table.name: _all_but(table, "id", "group_id", "paying_token") for table in OF_RUNS},
     "campaigns": _all_but(campaigns, "study_id"),
     "campaign_runs": _all_but(campaign_models.campaign_runs),

@@ -25,6 +25,7 @@ from feasilab.service.store.models import (
     workers,
 )
 from feasilab.service.studies.versions.digests import as_labelled
+from feasilab.service.words import listing
 
 RATE_SECONDS = 600
 RATE_RESULTS = 2_000
@@ -175,6 +176,7 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
     counts: dict[int, Counter[str]] = defaultdict(Counter)
     needs: dict[tuple[int, str], set[str]] = defaultdict(set)
     shown: dict[str, set[Need]] = defaultdict(set)
+    problems: dict[tuple[int, str], set[str]] = defaultdict(set)
     for owner, need, problem, method, status, count in connection.execute(
         select(*run_groups.c["study_id", "needs", "problem_digest", "method_digest"])
         .add_columns(*unfinished.c["status", "count"])
@@ -183,6 +185,17 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
         shown[need] |= as_labelled(json.loads(need), problem, method)
         counts[owner][status] += count
         needs[owner, status].add(need)
+        problems[owner, status].add(problem)
+    lacked = _lacked_by_all(connection)
+
+    def waiting_for(owner: int) -> str | None:
+        unserved = needs[owner, "queued"] - needs[owner, "running"]
+        plugins = own_code.describe({need for each in unserved for need in shown[each]})
+        unrun = problems[owner, "queued"] - problems[owner, "running"]
+        suites = listing(sorted(lacked[each] for each in unrun & lacked.keys()))
+        wanted = [plugins, suites and f"the data of {suites}, which `feasilab data` fetches"]
+        return f"a worker with {' and '.join(filter(None, wanted))}" if any(wanted) else None
+
     backlogs = outbox.backlog_by_study(connection)
     sizes = (
         select(studies.c.id, studies.c.name, func.sum(run_groups.c.size))
@@ -195,15 +208,18 @@ def _studies(connection: Connection, chosen: ColumnElement[bool]) -> list[Row]:
         dict.fromkeys(COLUMNS["studies"])
         | {status: counts[owner][status] for status in ("queued", "running", "failed", "cancelled")}
         | {"study": name, "runs": int(size), "done": int(size) - counts[owner].total()}
-        | {"waiting_for": _waiting_for(needs[owner, "queued"] - needs[owner, "running"], shown)}
+        | {"waiting_for": waiting_for(owner)}
         | {"mlflow_backlog": backlogs.get(owner, 0)}
         for owner, name, size in connection.execute(sizes)
     ]
 
 
-def _waiting_for(needs: set[str], shown: dict[str, set[Need]]) -> str | None:
-    wanted = {need for each in needs for need in shown[each]}
-    return f"a worker with {own_code.describe(wanted)}" if wanted else None
+def _lacked_by_all(connection: Connection) -> dict[str, str]:
+    """What all workers have in `lacks`. While none is alive, the last one that was counts."""
+    latest = select(workers.c.lacks).order_by(workers.c.alive_until.desc())
+    alive = connection.scalars(latest.where(workers.c.alive_until > now(connection))).all()
+    found = [json.loads(e or "{}").items() for e in alive or connection.scalars(latest.limit(1))]
+    return dict(set.intersection(*map(set, found))) if found else {}
 
 
 def _add_rates(connection: Connection, rows: list[Row], running: list[Row], uptime: float) -> None:

@@ -23,6 +23,7 @@ from feasilab.problems import Problem, from_definition, get_problem
 from feasilab.problems.catalogue import get_built_in
 from feasilab.problems.errors import FeasilabError, Hopeless
 from feasilab.problems.past.evaluations import PastEvaluations
+from feasilab.problems.suites.data_files import MissingData
 from feasilab.service.plugins import loading as plugins
 from feasilab.service.plugins import own_code
 from feasilab.service.store.attempts import Claim, Repeat
@@ -45,7 +46,11 @@ _OF_A_RELEASE = ("revisions", "fingerprint", "begun_under", "unscreened")
 
 
 class Lacking(Exception):
-    """This process does not have the code that the run was queued with."""
+    """This process does not have the code that the run was queued with, or a suite's data."""
+
+    def __init__(self, what: str, suite: str | None = None) -> None:
+        super().__init__(what)
+        self.suite = suite
 
 
 class Outdated(Exception):
@@ -140,7 +145,7 @@ class Executor:
         if spec.definition is not None:
             problem = from_definition(spec.problem, spec.definition)
         elif spec.is_built_in:  # a plugin may have taken its name since
-            problem = get_built_in(spec.problem)
+            problem = _with_data(get_built_in(spec.problem))
         else:
             problem = sent.pop("problem", None) or get_problem(spec.problem)
         # A formula's fingerprint follows from its text, as this release reads it.
@@ -169,6 +174,14 @@ class Executor:
                 )
             )
         return spec, problem, method
+
+
+def _with_data(problem: Problem) -> Problem:
+    try:
+        problem.check_ready()
+    except MissingData as error:
+        raise Lacking(f"the data of {error.suite}: {str(error).rstrip('.')}", error.suite) from None
+    return problem
 
 
 def _would_newly_screen(spec: Spec, problem: Problem) -> bool:

@@ -138,7 +138,8 @@ class _Supervisor:
             self._next_count = time.monotonic() + COUNT_SECONDS
             with suppress(Unavailable), self._database.read() as connection:
                 needs = queue.servable(connection, own_code.on_offer())
-                self._total = ended + queue.count_work(connection, needs)
+                but = worker.lacking_data.passed_over
+                self._total = ended + queue.count_work(connection, needs, but)
                 self._tell_of_waiting(connection, queue.unservable(connection, needs))
         if self._options.progress:
             self._show(pool.progress(), ended)
@@ -162,7 +163,8 @@ class _Supervisor:
             self._told_needs |= new
             log.warning(
                 "Some runs stay queued, since this worker lacks %s. A worker runs only the code "
-                "and the commands that its operator names, with --plugin FILE.",
+                "and the commands that its operator names, with --plugin FILE. "
+                "`feasilab plugins` lists the versions that the home keeps.",
                 own_code.describe(groups.labelled_needs(connection, new)),
             )
 

@@ -21,6 +21,7 @@ from feasilab.service.store.queue import Settled
 from feasilab.service.store.rows import RunUpdate
 from feasilab.service.studies.specs import NEWER_RELEASE, Spec
 from feasilab.service.worker.heartbeat import Heartbeat
+from feasilab.service.worker.lacking_data import LackingData
 from feasilab.service.worker.pool import Pool
 
 log = logging.getLogger(__name__)
@@ -53,6 +54,7 @@ class Worker:
         stop: threading.Event,
     ) -> None:
         self.tally = Tally()
+        self.lacking_data = LackingData()
         self._needs = ["{}"]
         """The values of `runs.needs` that this worker can meet."""
         self._database = database
@@ -95,14 +97,19 @@ class Worker:
             self._part()
 
     def _identity(self) -> dict[str, Any]:
-        return {"id": self._id, "slots": self._pool.slots, **self._facts}
+        latest = {"slots": self._pool.slots, "lacks": self.lacking_data.stored}
+        return {"id": self._id, **latest, **self._facts}
 
     def _turn(self, drain: bool) -> bool:
         """Store what has ended and claim more, in one commit. False once drained."""
         self._unsaved += self._pool.collect()
         self._updates += self._pool.updates()
+        if not drain:
+            self.lacking_data.retry_if_due()
+        but = self.lacking_data.passed_over
         for outcome in self._unsaved:
-            if outcome.ending == "lacking":
+            self.lacking_data.note(outcome)
+            if outcome.ending == "lacking" and not outcome.lacking_suite:
                 self._withdraw(outcome)
         is_idle = len(self._held) == len(self._unsaved)
         is_due = time.monotonic() >= self._next_poll and (is_idle or self._pool.room())
@@ -119,9 +126,9 @@ class Worker:
                 self._next_survey = time.monotonic() + 1
             claims = []
             if room := self._pool.room():
-                claims = queue.claim(connection, self._id, room, self._lease, self._needs)
+                claims = queue.claim(connection, self._id, room, self._lease, self._needs, but)
             is_over = drain and is_idle and not claims
-            return accepted, claims, is_over and not queue.has_work(connection, self._needs)
+            return accepted, claims, is_over and not queue.has_work(connection, self._needs, but)
 
         accepted, claims, drained = self._database.transact(exchange, stop=self._stop)
         self._held = self._held.difference(each.claim for each in self._unsaved).union(claims)

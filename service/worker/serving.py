@@ -91,7 +91,8 @@ def _attempt(executor: Executor, claim: Claim, send: Send, trouble: str) -> Outc
             claim, "done", result=executor.execute(claim, lambda update: send(("update", update)))
         )
     except Lacking as error:
-        return Outcome(claim, "lacking", f"{error}{trouble}")
+        cause = str(error) if error.suite else f"{error}{trouble}"
+        return Outcome(claim, "lacking", cause, lacking_suite=error.suite)
     except Outdated as error:
         return Outcome(claim, "outdated", present=error.present)
     except BrokenExecutor:
