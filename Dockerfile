@@ -12,6 +12,14 @@ RUN cd /src \
     && python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' > requirements.txt \
     && pip install --quiet -c constraints.txt -r requirements.txt
 
+# Debian packages that the runs need, such as a simulator. Spaces part their names.
+ARG APT_PACKAGES=
+RUN if [ -n "$APT_PACKAGES" ]; then \
+        apt-get update \
+        && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $APT_PACKAGES \
+        && rm -rf /var/lib/apt/lists/*; \
+    fi
+
 COPY README.md /src/
 COPY problems /src/problems
 COPY algorithms /src/algorithms
@@ -24,8 +32,8 @@ WORKDIR /home/feasilab
 # Numba reads only a cache that it could also write to.
 ENV NUMBA_CACHE_DIR=/home/feasilab/.cache/numba MLFLOW_DISABLE_TELEMETRY=true
 ENV FEASILAB_DATA=/home/feasilab/data
-# A volume that is mounted on `artifacts` or `data` takes that folder's owner.
-RUN mkdir artifacts data && feasilab compile
+# A volume that is mounted on one of these folders takes its owner.
+RUN mkdir artifacts data .feasilab && feasilab compile
 
 ENTRYPOINT ["feasilab"]
 CMD ["worker"]

@@ -86,6 +86,8 @@ services:
     environment: *environment
     volumes:
       - suites:/home/feasilab/data
+      # The folders in which programs ran, and the copies of plugins.
+      - home:/home/feasilab/.feasilab
     depends_on:
       migrate:
         condition: service_completed_successfully
@@ -99,3 +101,4 @@ volumes:
   database:
   artifacts:
   suites:
+  home:

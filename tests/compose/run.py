@@ -115,6 +115,9 @@ def check_hardening(stack):
         ports = stack.containers(service)[0]["NetworkSettings"]["Ports"].values()
         assert [each["HostIp"] for bound in ports for each in bound or ()] == ["127.0.0.1"]
     assert call("docker", "exec", stack.containers("worker")[0]["Id"], "id", "-u") == "1000\n"
+    first, second, _ = (each["Id"] for each in stack.containers("worker"))
+    call("docker", "exec", first, "touch", ".feasilab/shared")
+    assert "shared" in call("docker", "exec", second, "ls", ".feasilab"), "the home is on no volume"
     for query, database in (("DELETE FROM runs RETURNING id", "feasilab"), ("SELECT 1", "mlflow")):
         try:
             stack.as_analyst(query, database)
