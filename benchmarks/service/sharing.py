@@ -2,16 +2,15 @@
 
 import argparse
 import re
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
 
 from benchmarks.shared.commands import scratch, timed
-from benchmarks.shared.filling import real_result_rows, settle_queued
 from benchmarks.shared.rows import Row, print_rows
 from benchmarks.shared.size import sized
-from feasilab.service import Lab
 from support.postgres import Postgres
 
 RUNS = sized(100_000, 40)
@@ -22,6 +21,9 @@ SECONDS, MEGABYTES = 30, 500
 
 def fill(home, runs):
     """Copies of a real result, whose digits differ, so that they compress as real ones do."""
+    from benchmarks.shared.filling import real_result_rows, settle_queued
+    from feasilab.service import Lab
+
     model, random = real_result_rows(50_000), np.random.default_rng(1)
     counts, *columns = zip(*model.curve, strict=True)
     values = np.array(columns, float)
@@ -48,7 +50,8 @@ def _decimals(text):
 
 
 def costs(folder, runs, url):
-    points = fill(folder / "author", runs)
+    with ProcessPoolExecutor(1) as apart:  # a command's peak of memory starts at its parent's
+        points = apart.submit(fill, folder / "author", runs).result()
     pack, home = folder / "s.zip", folder / "author"
     found = {
         "Packing": timed(home, "pack", "s", "-o", pack),

@@ -123,6 +123,12 @@ def count_work(connection: Connection, needs: Sequence[str], but: Collection[str
     return sum(connection.scalar(counted.where(state)) or 0 for state in (IS_QUEUED, IS_RUNNING))
 
 
+def count_workers(connection: Connection) -> int:
+    """Those that are alive."""
+    alive = select(func.count()).where(workers.c.alive_until > now(connection))
+    return connection.execute(alive).scalar_one()
+
+
 def renew(connection: Connection, claims: Collection[Claim], lease: float) -> list[Claim]:
     """Extend the leases, and return the claims that hold no longer."""
     if not claims:

@@ -54,14 +54,14 @@ class Heartbeat:
     def _keep_beating(self) -> None:
         while not self._over.is_set():
             try:
-                self._beat()
+                self.beat()
             except Unavailable:
                 pass  # the worker's loop says so, and the next beat tries again
             except Exception as error:
                 log.warning("A heartbeat failed: %s", self._database.explain(error))
             self._over.wait(self._interval)
 
-    def _beat(self) -> None:
+    def beat(self) -> None:
         with self._database.write() as connection:
             if time.monotonic() >= self._next_sweep:
                 self._next_sweep = time.monotonic() + STALLED_SECONDS / 3

@@ -31,6 +31,8 @@ log = logging.getLogger(__name__)
 
 ROUND_SECONDS = 1.0
 COUNT_SECONDS = 5.0
+COUNTS_A_SECOND = 5
+"""Of all workers together, since each count reads through the whole queue. Our own choice."""
 
 
 def work(
@@ -140,6 +142,7 @@ class _Supervisor:
                 needs = queue.servable(connection, own_code.on_offer())
                 but = worker.lacking_data.passed_over
                 self._total = ended + queue.count_work(connection, needs, but)
+                self._next_count = time.monotonic() + seconds_between_counts(connection)
                 self._tell_of_waiting(connection, queue.unservable(connection, needs))
         if self._options.progress:
             self._show(pool.progress(), ended)
@@ -195,6 +198,10 @@ class _Supervisor:
                 f"{tally.unpublished:,}",
                 f": {cause.rstrip('.')}" if cause else "",
             )
+
+
+def seconds_between_counts(connection: Any) -> float:
+    return max(COUNT_SECONDS, queue.count_workers(connection) / COUNTS_A_SECOND)
 
 
 def _urgency(report: Mapping[str, Any]) -> tuple[bool, float]:
