@@ -91,8 +91,8 @@ def _attempt(executor: Executor, claim: Claim, send: Send, trouble: str) -> Outc
             claim, "done", result=executor.execute(claim, lambda update: send(("update", update)))
         )
     except Lacking as error:
-        cause = str(error) if error.suite else f"{error}{trouble}"
-        return Outcome(claim, "lacking", cause, lacking_suite=error.suite)
+        what = str(error) if error.suite else f"{error}{trouble}"
+        return Outcome(claim, "lacking", what, lacking_suite=error.suite)
     except Outdated as error:
         return Outcome(claim, "outdated", present=error.present)
     except BrokenExecutor:
