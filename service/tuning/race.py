@@ -1,9 +1,9 @@
 """Iterated racing (López-Ibáñez et al. 2016), with the F-Race of Birattari et al. (2002).
 
 An *instance* is a problem with a seed. A race runs its candidates on one instance after another,
-and drops those that rank significantly worse than the best. The few that survive enter the next
-race with their results, beside new candidates. Nothing here depends on time or on a database, so
-the same results always lead to the same runs.
+and drops those that rank significantly worse than the best, or far down a large field. The few that
+survive enter the next race with their results, beside new candidates. Nothing here depends on time
+or on a database, so the same results always lead to the same runs.
 """
 
 import math
@@ -17,18 +17,24 @@ from feasilab.service.analysis.data import Array
 from feasilab.service.analysis.statistics import Friedman
 from feasilab.service.tuning.candidates import Candidate, Proposals
 
-# These three are irace's defaults.
+# These two are irace's defaults.
 FIRST_TEST = 5
 ALPHA = 0.05
-IDLE_TESTS = 2
-"""A race ends after so many tests in a row that drop nobody."""
-# The others are our own choice.
-GROWTH = 1.25
+# The others are our own choice. They favour more candidates over more instances for each: where
+# problems want different settings, no number of instances lets a test tell the best few apart.
+RACES = 5
+KEPT = 1 / 3
+"""The share of a large field that may stay after a test."""
+DEPTH = 3
+"""A race goes on to at least so many times the instances of its first test."""
+GROWTH = 1.4
 """Of the instances, from one test to the next. All the runs of such a step are queued at once."""
-FINAL_SHARE = 0.2
+FINAL_SHARE = 0.1
 """Of the runs, kept for a last race among the survivors alone."""
 FEWEST_ENTRANTS = 4
 FEWEST_RUNS = FEWEST_ENTRANTS * FIRST_TEST
+FEWEST_ROUNDS = 30
+"""With runs for so many rounds, tests come only after whole rounds, so problems weigh alike."""
 
 Run = Callable[[Sequence[Candidate], int], Array]
 """Runs the candidates on so many instances from the first, but on none of them twice.
@@ -68,14 +74,15 @@ class IteratedRace:
         proposals: Proposals,
         run: Run,
         runs: int,
-        on_race: Callable[[int, Sequence[Entrant], Sequence[Entrant]], None] = lambda *_: None,
+        problems: int,
+        on_race: Callable[[int, Sequence[Entrant], Entrant], None] = lambda *_: None,
     ) -> None:
-        """After each race, `on_race` gets its number, its field and its survivors."""
+        """After each race, `on_race` gets its number, its field and its leader."""
         self.entrants = [Entrant(defaults, 0)]
         self._proposals, self._run, self._runs, self._on_race = proposals, run, runs, on_race
-        # For n settings, irace has 2 + log2(n) races and as many survivors.
-        self._survivors = int(2 + math.log2(len(defaults)))
-        self._races = min(self._survivors, max(runs // (3 * FEWEST_RUNS), 1))
+        self._survivors = int(2 + math.log2(len(defaults)))  # as in irace
+        self._block = problems if runs >= FEWEST_ROUNDS * problems else 1
+        self._first_test = self._whole_blocks(FIRST_TEST)
         self._held = 0
 
     @property
@@ -84,18 +91,17 @@ class IteratedRace:
 
     def winner(self) -> Entrant:
         """Hold every race."""
-        elite = self.entrants[:]
-        for_search = max(int((1 - FINAL_SHARE) * self._runs), FEWEST_RUNS)
-        for number in range(self._races):
-            runs = (for_search - self.spent) // (self._races - number)
-            # As in irace, a later race has fewer candidates and allows each more instances.
-            each = max(
-                FIRST_TEST + min(number + 1, 5), *(entrant.instances + 1 for entrant in elite)
-            )
-            size = (runs + sum(entrant.instances for entrant in elite)) // each
-            size = size if number else max(size, FEWEST_ENTRANTS)
-            if newcomers := self._newcomers(size - len(elite)):
-                elite = self._race(elite + newcomers, self.spent + runs, is_final=False)
+        elite, for_search = self.entrants[:], (1 - FINAL_SHARE) * self._runs
+        cost = self._first_test / (1 - KEPT)  # about what a candidate takes
+        races = min(max(int(for_search / (FEWEST_ENTRANTS * cost)) - 1, 1), RACES)
+        for left in range(races, 0, -1):
+            # The first race has to cover the ranges, so it gets a double share.
+            runs = (for_search - self.spent) / left if self.spent else 2 * for_search / (races + 1)
+            count = int(runs / cost) if self.spent else max(int(runs / cost), FEWEST_ENTRANTS) - 1
+            if newcomers := self._newcomers(count):
+                # The slack lets a newcomer catch up with the survivors.
+                limit = min(self.spent + runs + (DEPTH - 1) * self._first_test, self._runs)
+                elite = self._race(elite + newcomers, limit, is_final=False)
         return self._race(elite, self._runs, is_final=True)[0]
 
     def _newcomers(self, count: int) -> list[Entrant]:
@@ -105,38 +111,43 @@ class IteratedRace:
         self.entrants += fresh
         return fresh
 
-    def _race(self, field: list[Entrant], limit: int, is_final: bool) -> list[Entrant]:
-        """The survivors, best first. The runs of all races stay within `limit`."""
-        alive, proven = field, max(each.instances for each in field)
-        seen, idle = min(each.instances for each in field), 0
+    def _race(self, field: list[Entrant], limit: float, is_final: bool) -> list[Entrant]:
+        """The survivors, best first. The runs of all races so far stay within `limit`."""
+        alive, seen = field, min(each.instances for each in field)
+        enough = max(DEPTH * self._first_test, *(each.instances for each in field))
         while len(alive) > 1 and (further := self._next_test(alive, seen, limit)) > seen:
-            seen, before = further, len(alive)
-            alive = self._test(alive, seen)
-            if seen > proven and not is_final:
-                idle = idle + 1 if len(alive) == before else 0
-                if len(alive) <= self._survivors or idle == IDLE_TESTS:
-                    break
-        alive = alive[: self._survivors]
+            alive, seen = self._test(alive, further), further
+            if not is_final and seen >= enough and len(alive) <= self._survivors:
+                break
         if len(field) > 1:
             self._held += 1
-            self._on_race(self._held, field, alive)
-        return alive
+            self._on_race(self._held, field, alive[0])
+        return alive[: self._survivors]
 
-    def _next_test(self, alive: Sequence[Entrant], seen: int, limit: int) -> int:
-        """After how many instances it comes. `seen` itself, if no more can be paid for."""
-        wanted, left = max(FIRST_TEST, math.ceil(GROWTH * seen)), limit - self.spent
+    def _next_test(self, alive: Sequence[Entrant], seen: int, limit: float) -> int:
+        """After how many instances it comes. No more than `seen`, if no more can be paid for."""
+        wanted = max(self._first_test, self._whole_blocks(GROWTH * seen))
+        left = limit - self.spent
         while wanted > seen and sum(max(wanted - each.instances, 0) for each in alive) > left:
-            wanted -= 1
+            wanted -= self._block
         return wanted
 
+    def _whole_blocks(self, instances: float) -> int:
+        return self._block * math.ceil(instances / self._block)
+
     def _test(self, alive: Sequence[Entrant], instances: int) -> list[Entrant]:
-        """Those that stay, best first. None is dropped for one that has seen fewer instances."""
+        """Those that stay, best first. One that has seen further instances always stays."""
         test = Friedman(self._run([each.settings for each in alive], instances))
         for each in alive:
             each.instances = max(each.instances, instances)
         ranks, is_worse = test.mean_ranks, worse_than_best(test)
         order = sorted(range(len(alive)), key=lambda k: (ranks[k], alive[k].number))
-        return [alive[k] for k in order if not is_worse[k] or alive[k].instances > instances]
+        most = max(self._survivors, int(KEPT * len(alive)))
+        return [
+            alive[k]
+            for place, k in enumerate(order)
+            if alive[k].instances > instances or (place < most and not is_worse[k])
+        ]
 
     def _scores(self) -> list[float]:
         """For each entrant that has run, a number that the adviser can minimise.

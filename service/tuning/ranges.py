@@ -2,14 +2,17 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+import numpy as np
+
 from feasilab.algorithms.interface.component import spell
 from feasilab.algorithms.methods.method import Method
+from feasilab.problems.arrays import Vector
 from feasilab.problems.errors import InputError
 from feasilab.service.studies import lists
 from feasilab.service.studies.endings import unknown_setting
@@ -17,6 +20,7 @@ from feasilab.service.studies.endings import unknown_setting
 DIGITS = 3
 """A real value is rounded to a thousandth of its range, or on a log scale of itself."""
 _INTERVAL = re.compile(r"([^:]+?)(?<!\.)\.\.(?!\.)([^:]+?)(:\s*log)?")
+_MISTYPED = re.compile(r"([\d.]+) *[-–:…] *([\d.]+)")
 _NOT_TUNED = {
     "tolerance": "it says what counts as feasible, so the loosest would win",
     "generations": "it is the budget, so the longest would win",
@@ -40,11 +44,24 @@ class Interval:
     def value_at(self, coordinate: float) -> Any:
         """Rounded, so that a label is short enough to type."""
         if self.is_whole:
-            return round(coordinate)
+            return min(max(round(coordinate), self.lower), self.upper)
         span = self.upper - self.lower
         size = min(coordinate, span) if self.is_log else span
         rounded = round(float(coordinate), DIGITS - math.ceil(math.log10(size)))
         return min(max(rounded, self.lower), self.upper) + 0.0
+
+    def shares(self, values: Sequence[float]) -> Vector:
+        """How far along the interval each value lies, on its scale."""
+        scaled = np.array([self.lower, self.upper, *values], float)
+        scaled = np.log(scaled) if self.is_log else scaled
+        return (scaled[2:] - scaled[0]) / (scaled[1] - scaled[0])
+
+    def value_at_share(self, share: float) -> Any:
+        """The inverse of `shares`. A share beyond an end gives that end."""
+        share, lower, upper = min(max(share, 0.0), 1.0), self.lower, self.upper
+        if self.is_log:
+            return self.value_at(lower ** (1 - share) * upper**share)
+        return self.value_at(lower + share * (upper - lower))
 
     def coordinate_of(self, value: Any) -> float | None:
         return value if _is_number(value) and self.lower <= value <= self.upper else None
@@ -132,6 +149,8 @@ def _range(method: Method, name: str, given: Any) -> Range:
             )
         lower, upper = (part.strip().replace("−", "-") for part in parts.group(1, 2))
         return _interval(method, name, lower, upper, is_log=bool(parts[3]))
+    if len(values) == 1 and (ends := _MISTYPED.fullmatch(str(values[0]))):
+        raise InputError(f"write {name}={values[0]} as {name}={ends[1]}..{ends[2]}.")
     return _choices(method, name, values)
 
 

@@ -38,7 +38,9 @@ class Session:
 
     def tune(self) -> Verdict:
         plan, proposals = self._plan, self._plan.proposals()
-        race = IteratedRace(plan.defaults, proposals, self._run, plan.race_runs, self._tell)
+        race = IteratedRace(
+            plan.defaults, proposals, self._run, plan.race_runs, len(plan.problems), self._tell
+        )
         winner = race.winner()
         warnings = []
         if refused := proposals.refused:
@@ -90,10 +92,10 @@ class Session:
     def _failures(self) -> int:
         return failures(*(own.values() for own in self._ended.values()))
 
-    def _tell(self, number: int, field: Sequence[Entrant], alive: Sequence[Entrant]) -> None:
+    def _tell(self, number: int, field: Sequence[Entrant], leader: Entrant) -> None:
         if self._progress:
-            label = self._plan.method_of(alive[0].settings).label()
-            runs = counted(alive[0].instances)
+            label = self._plan.method_of(leader.settings).label()
+            runs = counted(leader.instances)
             log.info(
                 "Race %d: of %d candidates, %s leads after %s.", number, len(field), label, runs
             )

@@ -15,7 +15,7 @@ from feasilab.service.tables.cells import Figure
 from feasilab.service.tables.labels import label_from
 from feasilab.service.tables.table import Table
 from feasilab.service.tuning.candidates import Candidate
-from feasilab.service.tuning.plan import Plan
+from feasilab.service.tuning.plan import FEWEST_PAIRS, Plan
 from feasilab.service.tuning.queued_runs import (
     Ended,
     failures,
@@ -146,6 +146,8 @@ class Verdict:
                 words.append(f"It is significantly {word} on {listing(names)}.")
         if self.kind == "unproven" and 2 * (better + worse) < pairs:
             words.append("Most pairs tie. If both solve the problems, try a smaller --budget.")
+        elif self.kind == "unproven" and pairs < FEWEST_PAIRS:
+            words.append("So few pairs can show next to nothing: give more --seeds.")
         if not self.plan.is_held_out:
             words.append("For any other problem this shows nothing: name some with --test.")
         return words

@@ -10,7 +10,9 @@ RANGES = {"a": Interval(0.0, 1.0, False, False), "kind": Choices(("x", "y", "z")
 DEFAULTS = {"a": 0.9, "kind": "x"}
 
 
-def raced(cost, runs, ranges=RANGES, defaults=DEFAULTS, can_run=lambda _: True, noise=0.05):
+def raced(
+    cost, runs, ranges=RANGES, defaults=DEFAULTS, can_run=lambda _: True, noise=0.05, problems=3
+):
     """The race, its winner, and every run that it asked for."""
     paid, rng = {}, np.random.default_rng(1)
 
@@ -23,7 +25,7 @@ def raced(cost, runs, ranges=RANGES, defaults=DEFAULTS, can_run=lambda _: True, 
             [[paid[*each.values(), k] for each in candidates] for k in range(instances)]
         )
 
-    race = IteratedRace(defaults, Proposals(ranges, can_run, 1), run, runs)
+    race = IteratedRace(defaults, Proposals(ranges, can_run, 1), run, runs, problems)
     return race, race.winner(), paid
 
 
@@ -35,13 +37,13 @@ def test_the_race_finds_the_best_settings_and_spends_little_on_poor_ones():
     race, winner, _ = raced(bowl, 400)
     assert winner.settings["kind"] == "y"
     assert winner.settings["a"] == pytest.approx(0.3, abs=0.05)
-    assert race.entrants[0].instances == 5 < winner.instances
+    assert race.entrants[0].instances == 6 < winner.instances
 
 
 @pytest.mark.parametrize("runs", [FEWEST_RUNS, 21, 29, 59, 120, 181])
-@pytest.mark.parametrize("noise", [0, 100])
-def test_no_race_exceeds_its_runs(runs, noise):
-    race, _, paid = raced(bowl, runs, noise=noise)
+@pytest.mark.parametrize(("noise", "problems"), [(0, 1), (100, 4), (1, 50)])
+def test_no_race_exceeds_its_runs(runs, noise, problems):
+    race, _, paid = raced(bowl, runs, noise=noise, problems=problems)
     assert len(paid) == race.spent <= runs
     assert len(race.entrants) >= 4
 

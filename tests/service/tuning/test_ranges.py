@@ -55,6 +55,7 @@ def test_ranges_mean_the_same_in_any_order():
         ("cr=0.5..0.5", "two values or more"),
         ("cr", "needs its range"),
         ("cr=", "should be NAME=LOW..HIGH"),
+        ("cr=0.2-0.6", "as cr=0.2..0.6"),
         ("cr=a..b", "both ends should be numbers"),
         ("cr=0..nan", "finite"),
         ("cr=0...1", "should be one interval"),
