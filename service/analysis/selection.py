@@ -34,7 +34,7 @@ class StoredGroup:
     colour: int = 0
     """The method's place among all in the studies, so that no filter changes its colour."""
     new_stem: str | None = None
-    """What `--rename` calls its method under any settings, if it names that."""
+    """What `--rename` calls this version of its method under any settings, if it names that."""
     before_renaming: "StoredGroup | None" = None
 
     @property
@@ -74,13 +74,15 @@ def _renamed(groups: Sequence[StoredGroup], selection: Selection) -> list[Stored
     renamed = []
     for group in groups:
         method = names.methods.get(group.method, group.method)
+        version = group.method_version
+        whole = [version.title, version.handle, *[group.spec.method] * (not version.family[1:])]
         renamed.append(
             replace(
                 group,
                 problem=names.problems.get(group.problem, group.problem),
                 label=method.removesuffix(group.method.removeprefix(group.label)),
                 method=method,
-                new_stem=stems.get(group.spec.method),
+                new_stem=next((stems[each] for each in whole if each in stems), None),
                 before_renaming=group,
             )
         )

@@ -29,12 +29,14 @@ def typeset(table: Table) -> str:
     """A table that a page cannot hold legibly goes on in further floats, labelled LABEL:2 on."""
     layout, label = Layout(table), label_of(table)
     lines = [_PREAMBLE]
-    for number, part in enumerate(parts := layout.parts(), 1):
+    parts = layout.parts()
+    # In one column, table* is the same as table.
+    kind = "table*" if any(each.is_wide for each in parts) else "table"
+    is_bare = not (table.title or table.notes)
+    for number, part in enumerate(parts, 1):
         caption = layout.caption + " Continued." * (number > 1)
-        # In one column, table* is the same as table.
-        kind = "table*" if any(each.is_wide for each in parts) else "table"
         body = [rf"\feasilabfit{{{math.ceil(layout.lines_of_text)}}}{{%", *_tabular(layout, part)]
-        if not (table.title or table.notes):
+        if is_bare:
             # A bare table may be put inside the user's own float, where no other can be.
             lines += [r"\def\feasilabtable{%", *body, r"}\par\ifinner\feasilabtable\else"]
             body = [r"\feasilabtable"]
@@ -46,7 +48,7 @@ def typeset(table: Table) -> str:
             *_notes(table) * (part is parts[-1]),
             rf"\end{{{kind}}}",
             *[r"\clearpage"] * (number % FLOATS_HELD_BACK == 0),
-            *[r"\fi"] * (len(body) == 1),
+            *[r"\fi"] * is_bare,
         ]
     return "\n".join(lines) + "\n"
 

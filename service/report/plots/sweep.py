@@ -85,8 +85,8 @@ def line_name(sample: Sample, drawn: Sequence[str], choices: dict[str, set[str]]
     method, version = sample.spec.method, sample.groups[0].method_version
     others = [name for name in choices if name not in drawn and method in choices[name]]
     words = ",".join(f"{name}={spell(settings_of(sample).get(name))}" for name in others)
-    mark = version.title.removeprefix(method)
-    name = sample.groups[0].new_stem or method
+    stem = sample.groups[0].new_stem
+    name, mark = (stem, "") if stem else (method, version.title.removeprefix(method))
     return f"{name}[{words}]{mark}" if words else name + mark
 
 

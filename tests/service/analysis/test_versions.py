@@ -93,6 +93,17 @@ def test_every_group_of_the_new_code_has_one_mark_and_no_line_joins_two_versions
     assert run(lab, "de+pen[w=3]") == ["de+pen[w=3]"]
 
 
+def test_a_rename_is_of_one_version(edited):
+    lab, mark = edited
+    both = {"de+pen": "Old", f"de+pen{mark}": "New"}
+    assert lab.compare("s", rename=both)["method"].tolist() == ["Old", "New"]
+    assert lab.compare("s", rename=both, methods="Old")["method"].tolist() == ["Old"]
+    newest = lab.compare("s", rename={"de+pen": "Old"}, methods="de+pen")
+    assert newest["method"].tolist() == [f"de+pen{mark}"] and "not renamed" in warnings(newest)
+    run(lab, "de+pen[w=10]")
+    assert lines(lab.plot("s", "sweep", rename=both)) == {"Old": 1, "New": 2}
+
+
 def test_an_edit_does_not_pass_for_the_effect_of_a_setting(lab, caplog):
     edit(lab)
     run(lab, "de+pen")
