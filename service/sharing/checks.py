@@ -19,22 +19,29 @@ from feasilab.service.studies.specs import Group, NewerFormat, Spec
 from feasilab.service.studies.versions.labels import Labelled
 from feasilab.service.worker import journal_rows
 
-_OF_A_POINT: dict[str, type] = {"x": list, "g": list, "h": list, "outputs": dict}
-_OF_A_CALL = _OF_A_POINT | {"objective_values": list}
-_JSON: dict[str, dict[str, type]] = {
-    "run_groups": dict.fromkeys(("spec", "outline", "model", "captions"), dict),
-    "environments": {"libraries": dict},
-    "results": {"targets": list, "warnings": list, "failures": dict},
-    "result_details": {"best_x": list, "checkpoints": list, "point": dict},
-    "front_points": _OF_A_POINT | {"f": list},
+_Shape = tuple[str, Callable[[Any], bool]]
+_NUMBERS = {int, float, type(None)}
+_ARRAY: _Shape = "JSON array", lambda value: type(value) is list
+_OBJECT: _Shape = "JSON object", lambda value: type(value) is dict
+_VECTOR: _Shape = "array of numbers", lambda v: type(v) is list and {*map(type, v)} <= _NUMBERS
+_POINT: _Shape = "point", lambda v: type(v) is dict and {"variables", "constraints"} <= v.keys()
+
+_OF_A_POINT = {"x": _VECTOR, "g": _VECTOR, "h": _VECTOR, "outputs": _OBJECT}
+_OF_A_CALL = _OF_A_POINT | {"objective_values": _VECTOR}
+_JSON = {
+    "run_groups": dict.fromkeys(("spec", "outline", "model", "captions"), _OBJECT),
+    "environments": {"libraries": _OBJECT},
+    "results": {"targets": _VECTOR, "warnings": _ARRAY, "failures": _OBJECT},
+    "result_details": {"best_x": _VECTOR, "checkpoints": _ARRAY, "point": _POINT},
+    "front_points": _OF_A_POINT | {"f": _VECTOR},
     "evaluations": _OF_A_CALL,
     "explanation_calls": _OF_A_CALL,
-    "explanations": {"findings": dict},
-    "standings": {"best_x": list, "point": dict, "curve": list, "failures": dict},
-    "campaigns": {"learnt": dict},
-    "campaign_runs": {"result": dict},
-    "trials": {"variables": dict, "outputs": dict, "x": list},
-    "replaced_trials": {"variables": dict, "outputs": dict},
+    "explanations": {"findings": _OBJECT},
+    "standings": {"best_x": _VECTOR, "point": _POINT, "curve": _ARRAY, "failures": _OBJECT},
+    "campaigns": {"learnt": _OBJECT},
+    "campaign_runs": {"result": _OBJECT},
+    "trials": {"variables": _OBJECT, "outputs": _OBJECT, "x": _VECTOR},
+    "replaced_trials": {"variables": _OBJECT, "outputs": _OBJECT},
 }
 """The columns that hold JSON. On PostgreSQL, one text that is not would break a view for all."""
 _CONFIG = ConfigDict(allow_inf_nan=False, val_json_bytes="base64")
@@ -150,7 +157,7 @@ def _cause(table: str, error: ValueError) -> str:
 
 
 def _checked(table: str, rows: Batch) -> Batch:
-    for name, kind in _JSON.get(table, {}).items():
+    for name, (kind, fits) in _JSON.get(table, {}).items():
         at = NAMES[table].index(name)
         for index, row in enumerate(rows):
             if (text := row[at]) is None:
@@ -159,10 +166,10 @@ def _checked(table: str, rows: Batch) -> Batch:
                 value = from_json(text, allow_inf_nan=False)
             except ValueError:
                 value = None
-            if type(value) is not kind:
-                raise BadRow(index, f"{name} is no JSON {'array' if kind is list else 'object'}")
+            if not fits(value):
+                raise BadRow(index, f"{name} is no {kind}")
             # Where its program ran is a path on another machine.
-            if name == "point" and value.pop("folder", None):  # type: ignore[attr-defined]
+            if name == "point" and value.pop("folder", None):
                 rows[index] = (*row[:at], to_json(value), *row[at + 1 :])
     if "format" in NAMES[table]:
         at = NAMES[table].index("format")

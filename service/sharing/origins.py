@@ -5,7 +5,7 @@ import re
 import stat
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,9 +65,12 @@ class Origin:
         try:
             if self.database:
                 home = self.database.path and self.database.path.parent
-                with other_database.reading(self.database) as (database, connection):
+                with (
+                    other_database.reading(self.database) as (database, connection),
+                    ExitStack() as queries,
+                ):
                     names = shared_rows.study_names(connection)
-                    yield [StoredStudy(name, database, connection, home) for name in names]
+                    yield [StoredStudy(name, database, connection, home, queries) for name in names]
             else:
                 with open_pack(self.pack or Path(), self.name, max_bytes) as pack:
                     yield [pack]

@@ -41,12 +41,8 @@ class Pack:
         self._manifest = self._read_manifest()
         self.study = self._manifest.study
         self._check_names()
-        for name, stated in self._manifest.sha256.items():
-            found = hashlib.sha256()
-            for block in self._blocks(name):
-                found.update(block)
-            if found.hexdigest() != stated:
-                raise Inconsistent(f"{name} is not as it was packed")
+        with ThreadPoolExecutor(2) as threads:  # two of the tables are nearly all of a pack
+            list(threads.map(self._check_digest, self._manifest.sha256))
 
     def left_behind(self) -> Mapping[str, int]:
         return {str(status): count for status, count in self._manifest.left_out.items()}
@@ -114,20 +110,20 @@ class Pack:
             if sum(self._members[each].file_size for each in names) > MAX_SOURCE_BYTES:
                 raise Inconsistent(f"the plugin of {min(names)} is too large")
 
+    def _check_digest(self, name: str) -> None:
+        found = hashlib.sha256()
+        for block in self._blocks(name):
+            found.update(block)
+        if found.hexdigest() != self._manifest.sha256[name]:
+            raise Inconsistent(f"{name} is not as it was packed")
+
     def _whole(self, name: str) -> bytes:
         return b"".join(self._blocks(name))
 
     def _blocks(self, name: str) -> Iterator[bytes]:
         """zipfile gives no more of a file than the size that the archive states for it."""
-        with (
-            _zip_errors(name),
-            self._archive.open(self._members[name]) as file,
-            ThreadPoolExecutor(1) as thread,
-        ):
-            # zlib lets other threads run, so the next block is unpacked while this one is used.
-            coming = thread.submit(file.read, BLOCK_BYTES)
-            while block := coming.result():
-                coming = thread.submit(file.read, BLOCK_BYTES)
+        with _zip_errors(name), self._archive.open(self._members[name]) as file:
+            while block := file.read(BLOCK_BYTES):
                 yield block
 
 

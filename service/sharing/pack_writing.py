@@ -4,6 +4,7 @@ import hashlib
 import re
 import zipfile
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -55,10 +56,10 @@ class Packed:
 
 
 def pack(database: Database, home: Path, study: str, path: Path, code: Code) -> Packed:
-    with database.read() as connection:
+    with database.read() as connection, ExitStack() as queries:
         allow_pauses(connection)
         try:
-            return _pack(StoredStudy(study, database, connection, home), home, path, code)
+            return _pack(StoredStudy(study, database, connection, home, queries), home, path, code)
         except Inconsistent as error:
             raise FeasilabError(f'the study "{study}" cannot be packed: {error}.') from None
 

@@ -1,6 +1,7 @@
 """A study that is to be packed or merged, and how one is read from a database."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
@@ -38,15 +39,19 @@ class StoredStudy:
     database: Database
     connection: Any
     home: Path | None
+    queries: ExitStack
+    """Ends those that an error has left half read. It must close before the connection does."""
 
     def left_behind(self) -> Mapping[str, int]:
         return shared_rows.left_behind(self.connection, self.study)
 
     def rows(self, table: str) -> Iterator[Batch]:
+        batches = shared_rows.rows(self.connection, self.study, table)
+        self.queries.callback(batches.close)
         try:
             # The reader may be inside a transaction on another database, which is not at fault.
             with self.database.plain_errors():
-                for batch in shared_rows.rows(self.connection, self.study, table):
+                for batch in batches:
                     yield checks.from_database(table, batch)
         except checks.BadRow as error:
             raise Inconsistent(

@@ -1,22 +1,21 @@
 """Reads and inserts many rows in the quickest way that each database has."""
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from itertools import chain
 from typing import Any
 
 from sqlalchemy import Connection, Select
 from sqlalchemy.exc import DBAPIError
 
-from feasilab.service.store.analysis import ROWS_AT_ONCE
-
+ROWS_AT_ONCE = 10_000
 SQLITE_PARAMETERS = 999
 """The most that one statement may have, before SQLite 3.32."""
 
 
 def read_rows(
     connection: Connection, query: Select[*tuple[Any, ...]]
-) -> Iterator[list[tuple[Any, ...]]]:
+) -> Generator[list[tuple[Any, ...]], None, None]:
     """In batches. SQLite's come straight from its cursor, with 0 and 1 for truth values."""
     if connection.dialect.name != "sqlite":
         with connection.execute(query.execution_options(yield_per=ROWS_AT_ONCE)) as found:

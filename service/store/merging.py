@@ -4,6 +4,7 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, Table, bindparam, exists, select
@@ -56,6 +57,11 @@ class Arriving:
     """None if it is of a campaign that the study has too."""
     added: int = 0
     held: int = 0
+
+    @cached_property
+    def needs(self) -> str:
+        spec = self.group.spec
+        return A_PERSON if spec.is_campaign else groups.needs_text(spec)
 
 
 class Difference(NamedTuple):
@@ -181,7 +187,8 @@ class _Merge:
                 key = (row["group_id"], row["seed"]) = group.placed.group_id or 0, row["seed"]
                 if (ours := held.get(key)) is None:
                     new[key] = theirs, group
-                    added.append(row | _in_queue(group.group, row["status"]))
+                    token = A_PERSON if row["status"] == "running" else None
+                    added.append(row | {"priority": 0, "needs": group.needs, "claim_token": token})
                 elif ours.id in replaceable:
                     self._taken[theirs] = _Spot(ours.id, group, ours.seed)
                     attempts = ours.attempts + row["attempts"]
@@ -232,15 +239,17 @@ class _Merge:
             self._merged.completed += len(rows)
 
     def _add_parts(self, table: Table) -> None:
-        names, taken, seen = NAMES[table.name], self._taken, set()
-        ids: dict[int, tuple[int, ...]] = {theirs: (spot.id,) for theirs, spot in taken.items()}
-        if table is results:
-            names = ["group_id", *names]
-            ids = {theirs: (spot.group_id, spot.id) for theirs, spot in taken.items()}
+        names, seen = NAMES[table.name], set()
         for batch in self._read(table.name):
-            seen.update([row[0] for row in batch])
-            rows = [ids[row[0]] + row[1:] for row in batch if row[0] in ids]
-            insert_rows(self._connection, table.name, names, rows)
+            seen |= (owners := {row[0] for row in batch})
+            ids = {theirs: self._taken[theirs].id for theirs in owners if theirs in self._taken}
+            if taken := batch if len(ids) == len(owners) else [e for e in batch if e[0] in ids]:
+                columns: dict[str, Any] = dict(zip(names, zip(*taken, strict=True), strict=True))
+                if table is results:
+                    columns["group_id"] = [self._taken[e].group_id for e in columns["run_id"]]
+                columns["run_id"] = map(ids.get, columns["run_id"])
+                rows = list(zip(*columns.values(), strict=True))
+                insert_rows(self._connection, table.name, [*columns], rows)
             if table in _COMPARED:
                 self._compare(table, [row for row in batch if row[0] in self._shared])
         if strays := seen - self._known:
@@ -309,14 +318,6 @@ class _Merge:
 
 def _named(table: str, batch: Batch) -> list[dict[str, Any]]:
     return [dict(zip(NAMES[table], row, strict=True)) for row in batch]
-
-
-def _in_queue(group: Group, status: str) -> dict[str, Any]:
-    return {
-        "priority": 0,
-        "needs": A_PERSON if group.spec.is_campaign else groups.needs_text(group.spec),
-        "claim_token": A_PERSON if status == "running" else None,
-    }
 
 
 def _value(stored: Any) -> Any:

@@ -12,7 +12,8 @@ from sqlalchemy import Connection, MetaData, select
 from feasilab.problems.errors import FeasilabError, InputError
 from feasilab.service.output_files import ROOM_ADVICE
 from feasilab.service.store import schema
-from feasilab.service.store.analysis import ROWS_AT_ONCE, allow_pauses
+from feasilab.service.store.analysis import allow_pauses
+from feasilab.service.store.bulk import ROWS_AT_ONCE
 from feasilab.service.store.database import SQLITE_BUSY_SECONDS, Database, sqlite_url
 from feasilab.service.store.shared_rows import COLUMNS
 
@@ -45,11 +46,11 @@ def reading(original: Database) -> Iterator[tuple[Database, Connection]]:
 
 
 def may_be_open(path: Path) -> bool:
-    """Whether an SQLite file has the index that exists while anybody has the file open.
+    """Whether an SQLite file has the log and the index that exist while anybody has it open.
 
     Only SQLite may then open it: closing a file in any other way drops this process's locks on it.
     """
-    return Path(f"{path.resolve()}-shm").exists()
+    return all(Path(f"{path.resolve()}-{each}").exists() for each in ("wal", "shm"))
 
 
 def _copy_file(given: Path, copy: Path) -> None:

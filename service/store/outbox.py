@@ -5,14 +5,15 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, exists, false, func, select, true
 
+from feasilab.service.store.bulk import insert_rows
 from feasilab.service.store.models import best_so_far, results, run_groups, runs
 from feasilab.service.store.outbox_models import mlflow_groups, outbox, publisher_lease
 
 
 def note_results(connection: Connection, finished: Sequence[tuple[int, int]]) -> None:
     """These runs, given as (run id, group id), now have a result."""
-    if rows := [{"run_id": run, "group_id": group, "search": False} for run, group in finished]:
-        connection.execute(outbox.insert(), rows)
+    rows = [(run, group, False) for run, group in finished]
+    insert_rows(connection, outbox.name, ("run_id", "group_id", "search"), rows)
 
 
 def note_live(connection: Connection, run_id: int, group_id: int) -> None:

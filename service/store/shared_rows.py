@@ -4,7 +4,7 @@ A table's first column is the id of its row's owner, or the row's own id. Those 
 these rows. What follows from a spec, and what belongs to one queue or one MLflow, is left behind.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
 from sqlalchemy import Column, Connection, Select, Table, func, select
@@ -53,7 +53,7 @@ def study_names(connection: Connection) -> list[str]:
     return list(connection.scalars(select(studies.c.name).order_by(studies.c.id)))
 
 
-def rows(connection: Connection, study: str, table: str) -> Iterator[Batch]:
+def rows(connection: Connection, study: str, table: str) -> Generator[Batch, None, None]:
     return read_rows(connection, _query(study_id(connection, study), table))
 
 

@@ -20,7 +20,7 @@ from feasilab.service.worker.verification import check_versions, repeat
 
 log = logging.getLogger(__name__)
 
-COLUMNS = ("run_id", "problem", "method", "seed", "same", "difference")
+_COLUMNS = ("run_id", "problem", "method", "seed", "same", "difference")
 
 
 def verify_study(
@@ -53,7 +53,7 @@ def verify_study(
                 difference = "could not be repeated"
             group = groups[run.group_id]
             values = run.run_id, group.problem, group.method, run.seed, not difference
-            rows.append(dict(zip(COLUMNS, (*values, difference or None), strict=True)))
+            rows.append(dict(zip(_COLUMNS, (*values, difference or None), strict=True)))
     return rows
 
 

@@ -44,11 +44,12 @@ def test_a_released_database_gives_its_results_and_keeps_its_schema(
             assert connection.execute("TABLE feasilab_schema").fetchall() == [(schema,)]
 
 
-@pytest.mark.parametrize("kept", [("",), ("", "-wal"), ("", "-wal", "-shm")])
+@pytest.mark.parametrize("kept", [("",), ("", "-shm"), ("", "-wal"), ("", "-wal", "-shm")])
 def test_a_home_is_read_with_its_log_and_no_file_of_it_changes(kept, lab, theirs, tmp_path):
     stored.finish(theirs, "s", [stored.record()])
-    if kept == ("",):
-        theirs.close()
+    if "-wal" not in kept:
+        with theirs.database.engine.connect() as connection:
+            connection.exec_driver_sql("PRAGMA wal_checkpoint")
     (folder := tmp_path / "as it was ?#%").mkdir()
     for ending in kept:
         shutil.copy(theirs.home / f"feasilab.db{ending}", folder)
