@@ -23,7 +23,7 @@ from feasilab.service.store.shared_rows import NAMES, Batch
 from feasilab.service.studies.request import at_place
 from feasilab.service.studies.specs import NewerFormat
 
-BLOCK_BYTES = 1_000_000
+BLOCK_BYTES = 200_000
 _OF_A_DESKTOP = {"__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__"}
 
 

@@ -1,14 +1,14 @@
 """Reads and inserts many rows in the quickest way that each database has."""
 
 import sqlite3
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from itertools import chain
 from typing import Any
 
 from sqlalchemy import Connection, Select
 from sqlalchemy.exc import DBAPIError
 
-ROWS_AT_ONCE = 10_000
+ROWS_AT_ONCE = 2_000
 SQLITE_PARAMETERS = 999
 """The most that one statement may have, before SQLite 3.32."""
 
@@ -30,22 +30,30 @@ def read_rows(
 
 
 def insert_rows(
-    connection: Connection, table: str, names: Sequence[str], rows: Sequence[tuple[Any, ...]]
+    connection: Connection, table: str, names: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> None:
-    """As tuples, rows skip SQLAlchemy's work on each."""
-    if not rows:
+    insert_values(connection, table, names, [*chain.from_iterable(rows)])
+
+
+def insert_values(
+    connection: Connection, table: str, names: Sequence[str], values: Sequence[Any]
+) -> None:
+    """`values` has one row after another. They skip SQLAlchemy's work on each."""
+    target, width = f"{table} ({', '.join(names)})", len(names)
+    if connection.dialect.name != "sqlite":
+        if values:
+            _copy(connection, target, (values[k : k + width] for k in range(0, len(values), width)))
         return
-    target = f"{table} ({', '.join(names)})"
-    if connection.dialect.name == "sqlite":
-        # Many rows to a statement save a third of the time. The last few go one by one.
-        many, marks = SQLITE_PARAMETERS // len(names), f"({', '.join('?' * len(names))})"
-        end = len(rows) - len(rows) % many
-        joined = [(*chain.from_iterable(rows[k : k + many]),) for k in range(0, end, many)]
-        for count, given in ((many, joined), (1, [*rows[end:]])):
-            if given:
-                values = ", ".join([marks] * count)
-                connection.exec_driver_sql(f"INSERT INTO {target} VALUES {values}", given)
-        return
+    # Many rows to a statement save a third of the time. The last few go one by one.
+    many = SQLITE_PARAMETERS // width * width
+    end = len(values) - len(values) % many
+    for start, stop, step in ((0, end, many), (end, len(values), width)):
+        if given := [tuple(values[k : k + step]) for k in range(start, stop, step)]:
+            marks = ", ".join([f"({', '.join('?' * width)})"] * (step // width))
+            connection.exec_driver_sql(f"INSERT INTO {target} VALUES {marks}", given)
+
+
+def _copy(connection: Connection, target: str, rows: Iterable[Sequence[Any]]) -> None:
     import psycopg
 
     driver: Any = connection.connection.driver_connection

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, Table, bindparam, exists, select
@@ -12,7 +13,7 @@ from sqlalchemy.exc import IntegrityError
 
 from feasilab.service.store import groups, outbox
 from feasilab.service.store.analysis import IDS_AT_ONCE
-from feasilab.service.store.bulk import insert_rows
+from feasilab.service.store.bulk import insert_rows, insert_values
 from feasilab.service.store.campaign_models import A_PERSON, campaigns, trials
 from feasilab.service.store.database import insert
 from feasilab.service.store.manage import Chosen
@@ -239,17 +240,17 @@ class _Merge:
             self._merged.completed += len(rows)
 
     def _add_parts(self, table: Table) -> None:
-        names, seen = NAMES[table.name], set()
+        names, seen = NAMES[table.name] + ["group_id"] * (table is results), set()
         for batch in self._read(table.name):
             seen |= (owners := {row[0] for row in batch})
             ids = {theirs: self._taken[theirs].id for theirs in owners if theirs in self._taken}
-            if taken := batch if len(ids) == len(owners) else [e for e in batch if e[0] in ids]:
-                columns: dict[str, Any] = dict(zip(names, zip(*taken, strict=True), strict=True))
-                if table is results:
-                    columns["group_id"] = [self._taken[e].group_id for e in columns["run_id"]]
-                columns["run_id"] = map(ids.get, columns["run_id"])
-                rows = list(zip(*columns.values(), strict=True))
-                insert_rows(self._connection, table.name, [*columns], rows)
+            taken = batch if len(ids) == len(owners) else [row for row in batch if row[0] in ids]
+            if table is results:
+                taken = [(*row, self._taken[row[0]].group_id) for row in taken]
+            # Curves have millions of rows, so their ids are replaced without making each anew.
+            values = [*chain.from_iterable(taken)]
+            values[:: len(names)] = map(ids.get, values[:: len(names)])
+            insert_values(self._connection, table.name, names, values)
             if table in _COMPARED:
                 self._compare(table, [row for row in batch if row[0] in self._shared])
         if strays := seen - self._known:
