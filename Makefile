@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCES := algorithms migrations problems service
 
-.PHONY: demo test test-slow lint types test-compose bench bench-tiny postgres
+.PHONY: demo docs test test-slow lint types test-compose bench bench-tiny postgres
 
 demo: $(VENV)/.installed
 	$(BIN)/feasilab run -s demo -p g01,g06,g07,g08,g11 -m de+feasibility -m runarsson-sr \
@@ -29,6 +29,9 @@ types: $(VENV)/.installed-dev build/tree/feasilab
 
 test-compose: $(VENV)/.installed-dev
 	$(BIN)/python tests/compose/run.py
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/write_api.py
 
 bench: postgres
 	$(BIN)/python -m benchmarks optimiser service

@@ -5,7 +5,9 @@ Every third problem was kept out of tuning.
 
 import argparse
 import shutil
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 
 import numpy as np
 from pymoo.problems import get_problem as pymoo_problem
@@ -15,7 +17,7 @@ from benchmarks import ROOT
 from benchmarks.shared.kept import kept
 from benchmarks.shared.pymoo_fronts import as_pymoo, pymoo_front
 from benchmarks.shared.rows import Row, not_measured, print_rows
-from benchmarks.shared.size import sized
+from benchmarks.shared.size import IS_TINY, sized
 from feasilab.algorithms import solve
 from feasilab.algorithms.methods.method import Method
 from feasilab.algorithms.run.plan import RunPlan
@@ -52,6 +54,13 @@ def front(name, method, seed, budget=None, **settings):
     return np.reshape(found, (-1, len(get_problem(name).objectives)))
 
 
+def compute_ahead(function, *choices):
+    """On all cores, for each combination of arguments. The function keeps its results on disk."""
+    if not IS_TINY:
+        with ProcessPoolExecutor() as pool:
+            list(pool.map(function, *zip(*product(*choices), strict=True)))
+
+
 def counted(names, among):
     """So many of them, with the held-out ones apart."""
     held_out = {name for name in among if int(name[-2:]) % 3 == 0}
@@ -67,9 +76,11 @@ def mw():
     """By a rank-sum test at 5% for each problem, with no correction, which is against us."""
     methods = ("nsga2", "ccmo", "pps", "auto")
     losses, wins, leads = [], [], []
+    compute_ahead(front, MW, methods, seeds(11), [MW_BUDGET])
+    compute_ahead(_pymoo_mw, MW, seeds(11))
     for name in MW:
         reference = get_problem(name).objectives.reference
-        fronts = [kept("pymoo", (name, s), partial(_pymoo_mw, name, s)) for s in seeds(11)]
+        fronts = [_pymoo_mw(name, s) for s in seeds(11)]
         theirs = [hypervolume(np.array(each), reference) for each in fronts]
         ours = {
             method: [hypervolume(front(name, method, s, MW_BUDGET), reference) for s in seeds(11)]
@@ -86,7 +97,10 @@ def mw():
 
 
 def _pymoo_mw(name, seed):
-    return pymoo_front(pymoo_problem(f"mw{int(name[2:])}"), 100, MW_BUDGET, seed).tolist()
+    def make():
+        return pymoo_front(pymoo_problem(f"mw{int(name[2:])}"), 100, MW_BUDGET, seed).tolist()
+
+    return kept("pymoo", (name, seed), make)
 
 
 def _is_lower(ours, theirs):
@@ -125,6 +139,7 @@ def _last(name, seed):
 
 def cec2021():
     no_worse, by_fixed, feasible = [], [], []
+    compute_ahead(front, RCM, ("auto", "ccmo"), seeds(5))
     never = [n for n in RCM if not any(each.feasible_rate for each in baselines()[n].values())]
     for name in RCM:
         fronts = {m: [front(name, m, seed) for seed in seeds(5)] for m in ("auto", "ccmo")}

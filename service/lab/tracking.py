@@ -39,7 +39,10 @@ class Tracking(LabCore):
         return backlog
 
     def publish_reports(self, only_journalled: bool = False) -> None:
-        """Each takes some seconds, which is why workers leave those of cheap studies to `sync`."""
+        """Give MLflow the ranking and the report of each study whose results have changed.
+
+        Each takes some seconds, which is why workers leave those of cheap studies to `sync`.
+        """
         self._sum_up(only_journalled, with_reports=True)
 
     def _sum_up(self, only_journalled: bool, with_reports: bool) -> None:

@@ -1,7 +1,16 @@
 """Helps to test outside programs."""
 
+import os
+import shutil
+
 import numpy as np
 import psutil
+import pytest
+
+
+def need(name):
+    if not shutil.which(name) and not os.environ.get("FEASILAB_TEST_EVERYTHING"):
+        pytest.skip(f"needs {name}")
 
 
 def calls(folder):

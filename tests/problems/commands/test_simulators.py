@@ -1,15 +1,13 @@
 """The real ngspice and CalculiX."""
 
 import math
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 
 from feasilab.algorithms import solve
 from feasilab.problems import EvaluationError
-from support.programs import once
+from support.programs import need, once
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 LOW_PASS = """* a resistor and a capacitor
@@ -23,11 +21,6 @@ ac lin 1 1k 1k
 let gain = v(out)
 print gain
 """
-
-
-def need(name):
-    if not shutil.which(name) and not os.environ.get("FEASILAB_TEST_EVERYTHING"):
-        pytest.skip(f"needs {name}")
 
 
 @pytest.fixture
