@@ -55,7 +55,8 @@ def overview(database: Database, carrier: Carrier) -> Overview | None:
     doubtful = [sample for sample in data.samples if sample.doubt_of_curves]
     runs = counted(sum(len(sample.runs) for sample in data.samples), "run")
     return Overview(
-        *(carrier.study, carrier.study_uid, carrier.key),
+        study=carrier.study,
+        study_uid=carrier.study_uid,
         headline=finding(contest)[0],
         explanation=" ".join(
             [

@@ -61,8 +61,6 @@ class Overview:
 
     study: str
     study_uid: str
-    key: str
-    """Changes with the study's results."""
     headline: str
     explanation: str
     methods: list[Content]

@@ -7,12 +7,13 @@ runs. Metrics cannot be rewritten, so its runs are all replaced when the study's
 import time
 from dataclasses import replace
 
+from feasilab.service.studies.json_text import digest
 from feasilab.service.tracking import experiments, saved_view
 from feasilab.service.tracking.client import Client
 from feasilab.service.tracking.content import COLOUR, GROUP, KIND, Content, Overview, overview_uid
 
-KEY = "feasilab.overview_of_results"
-"""On the experiment: which results it shows. It is set last, so a broken-off try is made again."""
+KEY = "feasilab.overview"
+"""On the experiment: a digest of what it shows. It is set last, so a broken-off try is made again."""
 BEGUN = "feasilab.begun"
 """On a run: when its publisher began. Of two that publish at once, the later one's runs stay."""
 
@@ -20,8 +21,13 @@ BEGUN = "feasilab.begun"
 def publish(client: Client, overview: Overview, study_id: str, report: str) -> None:
     """`study_id` is the study's own experiment, and `report` the link to its report."""
     uid = overview_uid(overview.study_uid)
-    own = client.experiment_of(uid)
-    if own and not own.deleted and own.tags.get(KEY) == overview.key:
+    own, key = client.experiment_of(uid), digest([repr(overview), study_id, report])
+    is_same = own and not own.deleted and own.tags.get(KEY) == key
+    if (
+        own
+        and is_same
+        and len([*client.runs_with(own.id, KIND, "method")]) == len(overview.methods)
+    ):
         return
     views = saved_view.tags(overview.views)
     if own is None:
@@ -44,7 +50,7 @@ def publish(client: Client, overview: Overview, study_id: str, report: str) -> N
     headline, explanation = _literal(overview.headline), _literal(overview.explanation)
     client.describe(study_id, f"{line}\n\n{headline}")
     client.describe(own_id, f"{headline}\n\n{line}\n\n{explanation}")
-    client.tag_experiment(own_id, {KEY: overview.key})
+    client.tag_experiment(own_id, {KEY: key})
 
 
 def _replace_runs(client: Client, experiment_id: str, methods: list[Content]) -> None:

@@ -24,7 +24,7 @@ State = dict[str, Any]
 def table(search: str, characters: Mapping[str, int], longest_name: int) -> State:
     """A row for each run that `search` finds. `characters` gives each metric's longest value."""
     widths = {"attributes.`Run Name`": 70 + 7 * min(max(longest_name, 14), 45)} | {
-        f"metrics.`{name}`": 18 + 7 * max(len(name), longest)
+        f"metrics.`{name}`": 22 + 8 * max(len(name), longest)
         for name, longest in characters.items()
     }
     return {

@@ -73,6 +73,8 @@ def test_methods_stand_by_mean_rank_and_are_replaced_as_results_change(
         ("a", 3),
     ]
     assert [run.info.run_id for run in sum_up(uri)] == [run.info.run_id for run in methods]
+    client(uri).delete_run(methods[0].info.run_id)
+    assert [run.info.run_name for run in sum_up(uri)] == [run.info.run_name for run in methods]
     colours = {run.info.run_name: run.data.tags["mlflow.runColor"] for run in methods}
     groups, children = runs_in(uri, "ranked")
     assert len(groups) == len(children) == 6 and len(set(colours.values())) == 3
