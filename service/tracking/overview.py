@@ -13,7 +13,7 @@ from feasilab.service.tracking.client import Client
 from feasilab.service.tracking.content import COLOUR, GROUP, KIND, Content, Overview, overview_uid
 
 KEY = "feasilab.overview"
-"""On the experiment: a digest of what it shows. It is set last, so a broken-off try is made again."""
+"""On the experiment: a digest of what it shows. Set last, so a broken-off try is repeated."""
 BEGUN = "feasilab.begun"
 """On a run: when its publisher began. Of two that publish at once, the later one's runs stay."""
 
