@@ -20,7 +20,7 @@ from urllib.request import url2pathname
 from feasilab.service.store.database import sqlite_url
 from feasilab.service.tracking.content import Content
 
-KNOWN_SCHEMAS = ("f4a9b2c7d1e6",)  # MLflow 3.18
+KNOWN_SCHEMAS = ("f4a9b2c7d1e6", "a8f7c2d654e9")  # MLflow 3.18 and 3.19
 BUSY_SECONDS = 20
 USER = "unknown"
 
