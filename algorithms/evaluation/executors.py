@@ -84,15 +84,17 @@ class ModelExecutor:
 
     def close(self) -> None:
         """End our own processes at once, whatever they are doing. A user's executor stays."""
-        for future in self._unfinished.copy():
+        for future in (unfinished := self._unfinished.copy()):
             future.cancel()
+        is_busy = not all(future.done() for future in unfinished)
         if self._is_ours:
             processes = list((getattr(self._executor, "_processes", None) or {}).values())
             self._executor.shutdown(wait=False, cancel_futures=True)
             self._evaluator.interrupt()
             for process in processes:
                 process.kill()
-            for process in processes:
+            # Each takes milliseconds to die. The pool's own thread waits for those that were idle.
+            for process in processes if is_busy else ():
                 process.join()
 
 

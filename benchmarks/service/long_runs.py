@@ -1,6 +1,7 @@
 """What costly problems gain from --parallel, and what the journal and a program's call cost."""
 
 import multiprocessing
+import os
 import statistics
 import subprocess
 import time
@@ -46,12 +47,29 @@ def gain(problem, processes):
     return seconds(run) / seconds(partial(run, parallel=processes))
 
 
+def bare_waiting():
+    """The gain of eight forks of this process that only wait, up to the last one's answer."""
+    reading, writing = os.pipe()
+
+    def wait_and_answer():
+        for _ in range(5):
+            time.sleep(CALL_SECONDS)
+        os.write(writing, b"x")
+
+    eight = [multiprocessing.get_context("fork").Process(target=wait_and_answer) for _ in range(8)]
+    taken = seconds(lambda: ([p.start() for p in eight], [os.read(reading, 1) for _ in eight]))
+    for process in eight:
+        process.join()
+    os.close(reading), os.close(writing)
+    return 40 * CALL_SECONDS / taken
+
+
 def waiting():
     problem = Problem("waiting", BOX, lambda x: time.sleep(CALL_SECONDS) or x[0])
-    ratio = statistics.median(gain(problem, 8) for _ in range(ROUNDS))
-    return Row(
-        "`parallel` 8 against 1, waiting 50 ms", f"{ratio:.1f} times", "at least 6", ratio >= 6
-    )
+    pairs = [(bare_waiting(), gain(problem, 8)) for _ in range(ROUNDS)]
+    bare, ratio = map(statistics.median, zip(*pairs, strict=True))
+    value = f"{ratio:.1f} times, where eight bare forks gain {bare:.1f}"
+    return Row("`parallel` 8 against 1, waiting 50 ms", value, "at least 7", ratio >= 7)
 
 
 def spin(steps, times=1):
