@@ -7,7 +7,7 @@ import numpy as np
 from feasilab.algorithms.kernels.feasibility_order import is_better
 from feasilab.problems.accuracy import DEFAULT_TOLERANCE
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 Arrays = tuple[Matrix, Vector, Vector, Matrix, Matrix]
 _SMALLEST = float(np.finfo(np.float64).tiny)
@@ -134,7 +134,7 @@ def excess(value: float) -> float:
     return 0.0 if value <= 0 else value
 
 
-@jit
+@jit_in_place
 def measure(f: Vector, g: Matrix, h: Matrix, tolerance: float, violation: Vector) -> int:
     """Fill in `violation`, mark the broken points in it and in `f`, and count those."""
     broken = 0
@@ -168,7 +168,7 @@ def measure_several(
     return broken
 
 
-@jit
+@jit_in_place
 def fill_violations(g: Matrix, h: Matrix, tolerance: float, each: Matrix) -> None:
     first_equality = g.shape[1]
     for i in range(len(each)):
@@ -177,7 +177,7 @@ def fill_violations(g: Matrix, h: Matrix, tolerance: float, each: Matrix) -> Non
             each[i, j] = excess(value) if value == value else np.inf
 
 
-@jit
+@jit_in_place
 def _sum_squares(g: Matrix, h: Matrix, tolerance: float, violation: Vector, total: Vector) -> None:
     for i in range(len(total)):
         squares = 0.0
@@ -190,7 +190,7 @@ def _sum_squares(g: Matrix, h: Matrix, tolerance: float, violation: Vector, tota
         total[i] = max(squares, _SMALLEST) if 0 < violation[i] < np.inf else violation[i]
 
 
-@jit
+@jit_in_place
 def replace_rows(
     where: Mask | None,
     x: Matrix,
@@ -219,7 +219,7 @@ def replace_rows(
                 h[i, j] = new_h[i, j]
 
 
-@jit
+@jit_in_place
 def put_rows(
     rows: Indices,
     x: Matrix,
@@ -248,7 +248,7 @@ def put_rows(
     return True
 
 
-@jit
+@jit_in_place
 def _copy_rows(rows: Indices, old: Matrix, new: Matrix) -> None:
     for i, row in enumerate(rows):
         for j in range(old.shape[1]):

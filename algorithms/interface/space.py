@@ -8,7 +8,7 @@ import numpy as np
 
 from feasilab.algorithms.interface.scale import Scale
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.jit import jit, jit_in_place
+from feasilab.problems.jit import jit_in_place
 from feasilab.problems.linear import Linear
 from feasilab.problems.variables.grids import Grid
 
@@ -74,6 +74,10 @@ class Space:
             2, -1
         )
 
+    @cached_property
+    def _has_steps(self) -> bool:
+        return bool(self.steps.any())
+
     def rows_of_bounds(self, count: int) -> tuple[Matrix, Matrix]:
         """The lower and the upper bounds, each repeated in `count` rows."""
         return self.lower[None].repeat(count, 0), self.upper[None].repeat(count, 0)
@@ -95,7 +99,8 @@ class Space:
     def snap(self, points: Matrix) -> Matrix:
         """A copy of `points`, which lie in the box, with stepped variables at the nearest step."""
         snapped = points.copy()
-        _snap(snapped, self.lower, self.upper, self.steps)
+        if self._has_steps:
+            _snap(snapped, self.lower, self.upper, self.steps)
         for j, grid in self.log_grids.items():
             values = grid.nearest(np.exp(points[:, j]))
             snapped[:, j] = np.log(values).clip(self.lower[j], self.upper[j])
@@ -113,7 +118,7 @@ def confine_into(points: Matrix, bounds: Matrix, inside: Matrix) -> None:
             out[k] = value if value <= upper[k] else upper[k]
 
 
-@jit
+@jit_in_place
 def _snap(points: Matrix, lower: Vector, upper: Vector, steps: Vector) -> None:
     for j in range(points.shape[1]):
         if steps[j] > 0:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from feasilab.problems.arrays import Indices, Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 State = NDArray[np.uint64]
 
@@ -30,7 +30,7 @@ def mix(counter: np.uint64) -> np.uint64:
     return z ^ (z >> np.uint64(31))
 
 
-@jit
+@jit_in_place
 def bits(state: State) -> np.uint64:
     state[0] += GAMMA
     return mix(state[0])
@@ -42,7 +42,7 @@ def unit(word: np.uint64) -> float:
     return float(np.int64(word >> np.uint64(11))) * 2.0**-53
 
 
-@jit
+@jit_in_place
 def uniform(state: State) -> float:
     """A number in [0, 1)."""
     return unit(bits(state))
@@ -69,7 +69,7 @@ def half_words(state: State, count: int) -> NDArray[np.uint32]:
     return words.view(np.uint32)[:count]
 
 
-@jit
+@jit_in_place
 def below(state: State, count: int) -> int:
     """A whole number in [0, count)."""
     return int(uniform(state) * count)
@@ -82,7 +82,7 @@ def shuffle(state: State, items: Indices) -> None:
         items[i], items[j] = items[j], items[i]
 
 
-@jit
+@jit_in_place
 def fill_uniform(state: State, lower: Vector, upper: Vector, points: Matrix) -> None:
     for i in range(points.shape[0]):
         for j in range(points.shape[1]):

@@ -1,6 +1,9 @@
 """Dense convex quadratic programs, by the dual method of Goldfarb and Idnani (1983).
 
 SciPy has no solver for these alone, and the one inside its SLSQP is many times slower.
+
+A first run of `auto` waits while this is compiled. So it has no array expressions, and `np.dot` is
+given its output: each other form would take Numba some tenths of a second more.
 """
 
 import math
@@ -28,12 +31,12 @@ def solve_program(
     """
     m, n = rows.shape
     basis, triangle = root.copy(), np.empty((n, n))
-    x = np.dot(np.dot(basis, slope), basis)
+    x, d, way, shift = np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    np.dot(np.dot(basis, slope, d), basis, x)
     for j in range(n):
         x[j] = -x[j]
-    active, count, refined = np.zeros(n, np.intp), 0, False
+    active, count, refined = np.empty(n, np.intp), 0, False
     sides, sizes, values = np.zeros(m + n), np.zeros(m + n), np.empty(m + n)
-    shift, d = np.empty(n), np.empty(n)
     for _ in range(10 * (n + 10)):
         if m:
             np.dot(rows, x, values[:m])
@@ -45,7 +48,7 @@ def solve_program(
                 new, excess = i, max(values[i] - high[i], low[i] - values[i])
         if new < 0:
             if refined:
-                return x, sides * sizes, True
+                return x, _signed(sizes, sides), True
             # The way from a far-off free minimum leaves rounding errors in the active rows.
             for k in range(count):
                 i = active[k]
@@ -63,7 +66,8 @@ def solve_program(
             d[k] = side * (d[k] if new < m else basis[k, new - m])
         while True:
             # Raising the new multiplier by t lowers the active ones by t·shift.
-            leaving, partial, free = -1, np.inf, 0.0
+            # With a plain −1, `_drop` would be compiled once more, for that constant.
+            leaving, partial, free = np.intp(-1), np.inf, 0.0
             for k in range(count):
                 shift[k] = d[k]
             for k in range(count - 1, -1, -1):
@@ -78,12 +82,12 @@ def solve_program(
                 break
             t = min(partial, full)
             if not t < np.inf:
-                return x, sides * sizes, False
+                return x, _signed(sizes, sides), False
             for k in range(count):
                 sizes[active[k]] = max(sizes[active[k]] - t * shift[k], 0.0)
             sizes[new] += t
             if full < np.inf:
-                way = np.dot(d[count:], basis[count:])
+                np.dot(d[count:], basis[count:], way)
                 _add(x, -t, way)
                 excess -= t * free
                 if full <= partial:
@@ -98,7 +102,7 @@ def solve_program(
             for k in range(leaving, count):
                 active[k] = active[k + 1]
             _drop(triangle, basis, d, leaving, count)
-    return x, sides * sizes, False
+    return x, _signed(sizes, sides), False
 
 
 @jit
@@ -113,9 +117,16 @@ def update_root(root: Matrix, step: Vector, change: Vector, pull: Vector) -> Non
     for j in range(len(step)):
         damped = trust * change[j] + (1 - trust) * pull[j]
         turn[j] = pull[j] / math.sqrt(known * found) - damped / found
-    moved = np.dot(root, turn)
+    moved = np.dot(root, turn, np.empty(len(step)))
     for i in range(len(step)):
         _add(root[i], moved[i], step)
+
+
+@jit
+def _signed(sizes: Vector, sides: Vector) -> Vector:
+    for i in range(len(sizes)):
+        sizes[i] *= sides[i]
+    return sizes
 
 
 @jit_in_place

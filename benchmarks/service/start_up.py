@@ -1,7 +1,8 @@
-"""Light commands, and the compiling that a first run does, from a copy that cannot hold a cache."""
+"""Light commands, and the compiling that a first run does, also where no cache fits the install."""
 
 import shutil
 import statistics
+import time
 
 from benchmarks import ROOT
 from benchmarks.shared.commands import scratch, timed
@@ -11,6 +12,20 @@ from support.releases import SOURCES
 
 ROUNDS = sized(5, 1)
 FIRST_RUNS = sized(("auto", "runarsson-sr", "koziel"), ("de+feasibility",))
+PROGRAM_METHOD, PROGRAM_BUDGET = sized(("auto", 60), ("de+feasibility", 4))
+# Its first call leaves a file, whose time says when that was.
+PROGRAM = """
+[ -e "$0.called" ] || : > "$0.called"
+awk "BEGIN { print \\"a =\\", ($1 - 0.3)^2 + $2^2 * $3; print \\"b =\\", $1 * $2 * $3 }"
+"""
+STUDY = """
+[problem.program]
+variables = { x = [0, 1], y = [0, 2], z = [1, 5] }
+command = ["sh", "FOLDER/program", "{{x}}", "{{y}}", "{{z}}"]
+outputs = ["a", "b"]
+minimize = "a + x"
+subject_to = ["b >= 0.5", "x + y <= 2.5"]
+"""
 
 
 def light_commands():
@@ -44,8 +59,35 @@ def first_run(method):
     )
 
 
+def on_a_program(folder, home):
+    """The seconds from the command's start to its program's first call, and to its end."""
+    study = (folder / "study.toml", "--trust", "-m", PROGRAM_METHOD, "--budget", PROGRAM_BUDGET)
+    began, cache = time.time(), str(folder / "cache")
+    cost = timed(folder / home, "run", *study, "--seeds", 1, "--no-mlflow", NUMBA_CACHE_DIR=cache)
+    called = folder / "program.called"
+    wait = called.stat().st_mtime - began
+    called.unlink()
+    return wait, cost.seconds
+
+
+def first_run_on_a_program():
+    """As pip leaves an install: with bytecode, and with no kernel compiled."""
+    rounds = []
+    for _ in range(sized(3, 1)):
+        with scratch() as folder:
+            (folder / "program").write_text(PROGRAM)
+            (folder / "study.toml").write_text(STUDY.replace("FOLDER", str(folder)))
+            (wait, first), (later_wait, second) = (on_a_program(folder, home) for home in "ab")
+            rounds.append((wait, later_wait, first - second))
+    wait, later_wait, compiling = map(statistics.median, zip(*rounds, strict=True))
+    value = f"{wait:.1f} s, and {later_wait:.1f} s once all is compiled"
+    what = f"A first run of `{PROGRAM_METHOD}` on a program"
+    yield Row(f"{what}: until its first call", value, "2 s", wait <= 2)
+    yield Row(f"{what}: all compiling", f"{compiling:.1f} s", "8 s", compiling <= 8)
+
+
 def measure():
-    return [*light_commands(), *map(first_run, FIRST_RUNS)]
+    return [*light_commands(), *first_run_on_a_program(), *map(first_run, FIRST_RUNS)]
 
 
 if __name__ == "__main__":

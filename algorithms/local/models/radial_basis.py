@@ -142,8 +142,8 @@ def _powers(points: Matrix, z: Matrix, kernels: Matrix, inverses: NDArray[np.flo
 @jit
 def predict(points: Matrix, reach: float, coefficients: Matrix, z: Vector) -> tuple[Vector, Matrix]:
     count, n = points.shape
-    terms, slopes = np.ones(3 * count + 2 * n + 1), np.zeros((3 * count + 2 * n + 1, n))
-    u = np.empty(n)
+    terms, slopes = np.empty(3 * count + 2 * n + 1), np.zeros((3 * count + 2 * n + 1, n))
+    u, terms[-1] = np.empty(n), 1.0
     for j in range(n):
         u[j] = z[j] / reach
         terms[3 * count + j], slopes[3 * count + j, j] = u[j] * u[j], 2 * u[j] / reach
@@ -160,10 +160,10 @@ def predict(points: Matrix, reach: float, coefficients: Matrix, z: Vector) -> tu
             slopes[a, j] = cubic * (u[j] - points[a, j])
             slopes[count + a, j] = quintic * (u[j] - points[a, j])
             slopes[2 * count + a, j] = square * points[a, j]
-    return np.dot(coefficients, terms), np.dot(coefficients, slopes)
+    values, gradients = np.empty(len(coefficients)), np.empty((len(coefficients), n))
+    return np.dot(coefficients, terms, values), np.dot(coefficients, slopes, gradients)
 
 
-@jit
 def curvature(points: Matrix, reach: float, coefficients: Matrix) -> Matrix:
     """The first model's second derivatives, as the change of its slopes from z = −½ to ½."""
     n = points.shape[1]
@@ -171,9 +171,8 @@ def curvature(points: Matrix, reach: float, coefficients: Matrix) -> Matrix:
     for i in range(n):
         for side in (-0.5, 0.5):
             z[i] = side
-            slopes = predict(points, reach, coefficients, z)[1]
-            for j in range(n):
-                second[i, j] += slopes[0, j] * side
-                second[j, i] += slopes[0, j] * side
+            change = predict(points, reach, coefficients, z)[1][0] * side
+            second[i] += change
+            second[:, i] += change
         z[i] = 0.0
     return second

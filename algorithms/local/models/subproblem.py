@@ -5,7 +5,7 @@ import numpy as np
 from feasilab.algorithms.local.models.radial_basis import predict
 from feasilab.algorithms.local.quadratic_program import solve_program, update_root
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 STIFFNESS = 1e4
 """The price of the worst violation, where the region holds no point that satisfies every row."""
@@ -46,7 +46,7 @@ def minimise(
                 rows[i, j] = slopes[1 + i, j]
         for i in range(m):
             rows[i, n], high[i] = -1.0, -values[1 + i] - margins[i]
-        used = np.dot(walls, z)
+        used = np.dot(walls, z, np.empty(w))
         for i in range(w + n):
             place = used[i] if i < w else z[i - w]
             low[m + i], high[m + i] = min(lower[i] - place, 0.0), max(upper[i] - place, 0.0)
@@ -76,7 +76,7 @@ def minimise(
             for j in range(n):
                 change[j] += weight * (new_slopes[i, j] - slopes[i, j])
         # B·step follows from the program's own condition for a minimum.
-        pull = np.dot(multipliers[: m + w], rows)
+        pull = np.dot(multipliers[: m + w], rows, np.empty(n + 1))
         for j in range(n):
             pull[j] = -share * (pull[j] + multipliers[m + w + j] + slope[j])
             step[j], z[j] = share * step[j], trial[j]
@@ -86,7 +86,7 @@ def minimise(
     return z, multipliers[:m]
 
 
-@jit
+@jit_in_place
 def _worst(values: Vector, margins: Vector) -> float:
     worst = 0.0
     for i in range(len(margins)):
