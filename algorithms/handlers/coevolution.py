@@ -36,14 +36,15 @@ class Coevolution(Lexicographic):
 
     def adapt(self, population: Population) -> None:
         met = (self.search.rng.random(self.encounters) * len(population)).astype(np.int64)
-        broken = population.violations[met] > 0
+        broken = population.violations.take(met, 0) > 0
         if self._broken is not None:
             broken = np.concatenate((self._broken, broken))
         self._broken = broken[-self.lifetime :]
         self.fitness = 1.0 + self._broken.sum(axis=0)
+        # The mean cannot overflow where the plain sum of violations does not.
+        self._shares = self.fitness / self.fitness.sum()
 
     def criteria(self, population: Population) -> tuple[Vector, Vector]:
         if self.fitness is None:
             return population.violation, population.objective
-        # The mean cannot overflow where the plain sum of violations does not.
-        return population.violations @ (self.fitness / self.fitness.sum()), population.objective
+        return population.violations @ self._shares, population.objective

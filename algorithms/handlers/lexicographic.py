@@ -20,3 +20,9 @@ class Lexicographic(Handler):
 
     def accepts(self, trials: Population, parents: Population) -> Mask:
         return no_worse(*self.criteria(trials), *self.criteria(parents))
+
+    def select(self, trials: Population, parents: Population) -> None:
+        if type(self).accepts is Lexicographic.accepts and parents.objectives is None:
+            parents._keep_no_worse(trials, *self.criteria(parents), *self.criteria(trials))
+        else:
+            super().select(trials, parents)

@@ -41,6 +41,21 @@ class CompiledLoop(NamedTuple):
     """The best point's objective and violation, and then its x, g and h."""
 
 
+class LoopCounts:
+    """A run's counts while a loop is open, for a handler that is called between its batches."""
+
+    def __init__(self, loop: CompiledLoop, evaluations: int, broken: int) -> None:
+        self._in_loop, self._evaluations, self._broken = loop.counts.item, evaluations, broken
+
+    @property
+    def evaluations(self) -> int:
+        return self._evaluations + self._in_loop(EVALUATIONS)
+
+    @property
+    def broken(self) -> int:
+        return self._broken + self._in_loop(BROKEN)
+
+
 @jit_in_place
 def admit(
     loop: CompiledLoop, x: Matrix, f: Vector, violation: Vector, g: Matrix, h: Matrix

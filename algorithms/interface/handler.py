@@ -47,8 +47,12 @@ class Handler(Component):
 
     def accepts(self, trials: Population, parents: Population) -> Mask:
         """`duel` between each trial and the parent in its row. Override this only for speed."""
-        rows = np.arange(len(trials))
-        return self.duel(trials.join(parents), rows, rows + len(trials))
+        both, count = trials.join(parents), len(trials)
+        if type(self).duel is Handler.duel:
+            keys = self.search.keys(both)
+            return keys[:count] <= keys[count : 2 * count]
+        rows = np.arange(count)
+        return self.duel(both, rows, rows + count)
 
     def select(self, trials: Population, parents: Population) -> None:
         """Put each trial that `accepts` passes in its parent's row. Override only for speed."""

@@ -111,11 +111,15 @@ class Population:
 
     def keep_better(self, other: "Population") -> None:
         """`replace` each row where that of `other` is no worse by violation, then objective."""
-        if len(self.objective) != len(other.objective):
-            raise ValueError("keep_better needs two populations of the same length")
         if self.objectives is not None:
             raise ValueError("keep_better needs one objective. Use search.select")
-        replace_rows(None, *self.arrays(), *other.arrays())
+        self._keep_no_worse(other, self.violation, self.objective, other.violation, other.objective)
+
+    def _keep_no_worse(self, other: "Population", *criteria: Vector) -> None:
+        """`keep_better` by two criteria: this population's first and second, and then `other`'s."""
+        if len(self.objective) != len(other.objective):
+            raise ValueError("selection needs two populations of the same length")
+        keep_no_worse(*criteria, *self.arrays(), *other.arrays())
 
     def arrays(self) -> Arrays:
         return self.x, self.objective, self.violation, self.g, self.h
@@ -192,7 +196,7 @@ def _sum_squares(g: Matrix, h: Matrix, tolerance: float, violation: Vector, tota
 
 @jit_in_place
 def replace_rows(
-    where: Mask | None,
+    where: Mask,
     x: Matrix,
     objective: Vector,
     violation: Vector,
@@ -205,18 +209,44 @@ def replace_rows(
     new_h: Matrix,
 ) -> None:
     for i in range(len(objective)):
-        if where is None:
-            wanted = not is_better(violation[i], objective[i], new_violation[i], new_objective[i])
-        else:
-            wanted = where[i]
-        if wanted:
+        if where[i]:
             objective[i], violation[i] = new_objective[i], new_violation[i]
-            for j in range(x.shape[1]):
-                x[i, j] = new_x[i, j]
-            for j in range(g.shape[1]):
-                g[i, j] = new_g[i, j]
-            for j in range(h.shape[1]):
-                h[i, j] = new_h[i, j]
+            _copy_row(i, x, g, h, new_x, new_g, new_h)
+
+
+@jit_in_place
+def keep_no_worse(
+    first: Vector,
+    then: Vector,
+    new_first: Vector,
+    new_then: Vector,
+    x: Matrix,
+    objective: Vector,
+    violation: Vector,
+    g: Matrix,
+    h: Matrix,
+    new_x: Matrix,
+    new_objective: Vector,
+    new_violation: Vector,
+    new_g: Matrix,
+    new_h: Matrix,
+) -> None:
+    for i in range(len(objective)):
+        if not is_better(first[i], then[i], new_first[i], new_then[i]):
+            objective[i], violation[i] = new_objective[i], new_violation[i]
+            _copy_row(i, x, g, h, new_x, new_g, new_h)
+
+
+@jit_in_place
+def _copy_row(
+    i: int, x: Matrix, g: Matrix, h: Matrix, new_x: Matrix, new_g: Matrix, new_h: Matrix
+) -> None:
+    for j in range(x.shape[1]):
+        x[i, j] = new_x[i, j]
+    for j in range(g.shape[1]):
+        g[i, j] = new_g[i, j]
+    for j in range(h.shape[1]):
+        h[i, j] = new_h[i, j]
 
 
 @jit_in_place

@@ -7,7 +7,12 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
-from feasilab.algorithms.interface.compiled import EVALUATIONS, CompiledLoop, DirectProbe
+from feasilab.algorithms.interface.compiled import (
+    EVALUATIONS,
+    CompiledLoop,
+    DirectProbe,
+    LoopCounts,
+)
 from feasilab.algorithms.interface.knowledge import Formulas, Guides
 from feasilab.algorithms.interface.pareto_comparison import ParetoComparison
 from feasilab.algorithms.interface.population import Population
@@ -257,6 +262,27 @@ class Search:
         Where the handler has a space of its own, the engine must say that it `maps` its points.
         """
         return None if self._mapped and not maps else self._gate.begin_loop(size)
+
+    def _select_in_loop(
+        self,
+        loop: CompiledLoop,
+        next_trials: Callable[[], bool],
+        trials: Population,
+        parents: Population,
+    ) -> None:
+        """Let the handler select and adapt after each batch that `next_trials` has had admitted.
+
+        The handler must not evaluate, since the gate's own counts are behind until `_end_loop`.
+        """
+        counts, generation = self._counts, self.generation
+        self._counts = LoopCounts(loop, counts.evaluations, counts.broken)
+        try:
+            while next_trials():
+                self.select(trials, parents)
+                self.generation += 1
+                self.adapt(parents)
+        finally:
+            self._counts, self.generation = counts, generation
 
     def _end_loop(self, loop: CompiledLoop, last: Population) -> None:
         """`last` is the batch that the loop did not admit."""

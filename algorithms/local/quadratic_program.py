@@ -66,8 +66,7 @@ def solve_program(
             d[k] = side * (d[k] if new < m else basis[k, new - m])
         while True:
             # Raising the new multiplier by t lowers the active ones by t·shift.
-            # With a plain −1, `_drop` would be compiled once more, for that constant.
-            leaving, partial, free = np.intp(-1), np.inf, 0.0
+            leaving, partial, free = -1, np.inf, 0.0
             for k in range(count):
                 shift[k] = d[k]
             for k in range(count - 1, -1, -1):
@@ -101,7 +100,8 @@ def solve_program(
             count -= 1
             for k in range(leaving, count):
                 active[k] = active[k + 1]
-            _drop(triangle, basis, d, leaving, count)
+            # Without the sum, Numba would compile `_drop` once more, for the constant −1.
+            _drop(triangle, basis, d, leaving + 0, count)
     return x, _signed(sizes, sides), False
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from feasilab.algorithms.interface.population import excess
 from feasilab.problems.arrays import Matrix, Vector
-from feasilab.problems.jit import jit
+from feasilab.problems.jit import jit, jit_in_place
 
 WORST_KEY = sys.float_info.max
 """The key of a point that is rejected outright. Only a broken point's key is higher."""
@@ -26,7 +26,7 @@ def raised(violation: float, power: float) -> float:
     return capped(violation * violation if power == 2 or violation == 0 else violation**power)
 
 
-@jit
+@jit_in_place
 def add_penalty(
     f: Vector,
     g: Matrix,
@@ -58,7 +58,7 @@ def infeasibility(violations: Matrix, reference: int) -> Vector:
     return means
 
 
-@jit
+@jit_in_place
 def _add_relative(violations: Matrix, reference: int, means: Vector) -> None:
     count, constraints = violations.shape
     for j in range(constraints):

@@ -42,7 +42,7 @@ def measure():
         share, stepwise = shares(handler)
         value = f"{share:.0%}, and {stepwise:.0%} of the rules a generation at a time"
         what = f"de+{handler} against de+feasibility, {PROBLEM}"
-        rows.append(Row(what, value, "at least 25%", share >= 0.25))
+        rows.append(Row(what, value, "at least 40%", share >= 0.4))
     return rows
 
 

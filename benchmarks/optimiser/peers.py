@@ -84,7 +84,7 @@ def contests():
             f"de+feasibility against pygmo's de, {name}",
             partial(ours, "de+feasibility", name, LONG, hundred),
             partial(pygmo_kuri, name, LONG),
-            5,
+            10,
         )
     yield (
         "de+farmani-wright against pygmo's cstrs_self_adaptive, g07",

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -49,8 +50,12 @@ class DifferentialEvolution(Engine):
         population = super().begin()
         self._elite = self._least_violating(population)
         handler = self.search.handler
-        by_rules = isinstance(handler, Feasibility) and handler.is_plain
-        self._may_loop = by_rules and not self.gradient_rate and type(self) is DifferentialEvolution
+        self._by_rules = isinstance(handler, Feasibility) and handler.is_plain
+        is_plain = type(self) is DifferentialEvolution and not (
+            self.gradient_rate or self.elite_donors
+        )
+        # A user's handler may evaluate points of its own, or keep the trials that it is shown.
+        self._may_loop = is_plain and not self.search._is_users_handler
         return population
 
     def step(self, population: Population) -> Population:
@@ -70,7 +75,9 @@ class DifferentialEvolution(Engine):
         search, exponential = self.search, self.variant == "rand/1/exp"
         trials = population.take(np.arange(len(population)))
         both, box = (population.arrays(), trials.arrays()), (self._lower, self._upper)
-        generations(loop, *both, *box, self.f, self.cr, exponential, search.state)
+        rules = self.f, self.cr, exponential, search.state, self._by_rules
+        next_trials = partial(generations, tuple(loop), *both, *box, *rules)
+        search._select_in_loop(loop, next_trials, trials, population)
         search._end_loop(loop, trials)
         search.select(trials, population)
         return population

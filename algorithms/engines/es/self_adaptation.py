@@ -107,7 +107,11 @@ def _breed(
         values[k] = origins[k] + differential * (origins[k % n] - origins[k + n])
     for k in range(size):
         kept[k] = (1 - smoothing) * inherited[k] + smoothing * mixed[k]
+    # Late in a run no value leaves the box. A count vectorises, and finds that out faster.
+    inside = 0
     for k in range(size):
+        inside += (lower[k] <= values[k]) & (values[k] <= upper[k])
+    for k in range(size if inside < size else 0):
         retries = 0
         while not (lower[k] <= values[k]) & (values[k] <= upper[k]):
             values[k] = origins[k] + mixed[k] * normal(state) if retries < RETRIES else origins[k]

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from feasilab.algorithms.interface.handler import Handler
-from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.interface.population import Arrays, Population, keep_no_worse
 from feasilab.algorithms.operators.penalties import add_penalty
-from feasilab.problems.arrays import Mask, Vector
+from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.jit import jit_in_place
 
 MAX_WEIGHT = 1e100
 """No weight grows past this, so that it stays finite and can fall again."""
@@ -31,6 +32,14 @@ class Penalty(Handler):
     def accepts(self, trials: Population, parents: Population) -> Mask:
         return self.penalised(trials) <= self.penalised(parents)
 
+    def select(self, trials: Population, parents: Population) -> None:
+        count, is_single = len(parents.objective), parents.objectives is None
+        if type(self).accepts is Penalty.accepts and is_single and len(trials.objective) == count:
+            terms = parents.tolerance, self.current_weight(), self.factors, self.power
+            _select(terms, parents.arrays(), trials.arrays(), np.empty((2, count)))
+        else:
+            super().select(trials, parents)
+
     def penalised(self, population: Population) -> Vector:
         f, g, h, weight = population.objective, population.g, population.h, self.current_weight()
         keys = np.empty(len(f))
@@ -44,3 +53,13 @@ class Penalty(Handler):
         if scales is None or not self.normalise:
             return np.ones(sum(self.search.constraint_counts()))
         return scales**-self.power
+
+
+@jit_in_place
+def _select(
+    terms: tuple[float, float, Vector, float], parents: Arrays, trials: Arrays, keys: Matrix
+) -> None:
+    """`accepts` and `replace` in one call, which takes half their time."""
+    for side, (_, f, _, g, h) in enumerate((parents, trials)):
+        add_penalty(f, g, h, *terms, keys[side])
+    keep_no_worse(keys[0], keys[0], keys[1], keys[1], *parents, *trials)
