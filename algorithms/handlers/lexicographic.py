@@ -23,6 +23,6 @@ class Lexicographic(Handler):
 
     def select(self, trials: Population, parents: Population) -> None:
         if type(self).accepts is Lexicographic.accepts and parents.objectives is None:
-            parents._keep_no_worse(trials, *self.criteria(parents), *self.criteria(trials))
+            parents._keep_no_worse(trials, self.criteria(parents), self.criteria(trials))
         else:
             super().select(trials, parents)

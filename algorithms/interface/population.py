@@ -113,13 +113,16 @@ class Population:
         """`replace` each row where that of `other` is no worse by violation, then objective."""
         if self.objectives is not None:
             raise ValueError("keep_better needs one objective. Use search.select")
-        self._keep_no_worse(other, self.violation, self.objective, other.violation, other.objective)
+        own, others = (self.violation, self.objective), (other.violation, other.objective)
+        self._keep_no_worse(other, own, others)
 
-    def _keep_no_worse(self, other: "Population", *criteria: Vector) -> None:
-        """`keep_better` by two criteria: this population's first and second, and then `other`'s."""
+    def _keep_no_worse(
+        self, other: "Population", own: tuple[Vector, Vector], others: tuple[Vector, Vector]
+    ) -> None:
+        """`keep_better` by any two criteria in turn, given for each of the populations."""
         if len(self.objective) != len(other.objective):
             raise ValueError("selection needs two populations of the same length")
-        keep_no_worse(*criteria, *self.arrays(), *other.arrays())
+        keep_no_worse(*own, *others, *self.arrays(), *other.arrays())
 
     def arrays(self) -> Arrays:
         return self.x, self.objective, self.violation, self.g, self.h

@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -75,7 +75,7 @@ class DifferentialEvolution(Engine):
         search, exponential = self.search, self.variant == "rand/1/exp"
         trials = population.take(np.arange(len(population)))
         both, box = (population.arrays(), trials.arrays()), (self._lower, self._upper)
-        rules = self.f, self.cr, exponential, search.state, self._by_rules
+        rules: tuple[Any, ...] = self.f, self.cr, exponential, search.state, self._by_rules
         next_trials = partial(generations, tuple(loop), *both, *box, *rules)
         search._select_in_loop(loop, next_trials, trials, population)
         search._end_loop(loop, trials)
