@@ -37,6 +37,7 @@ def assert_undisturbed(rig):
     rows = rig.rows("SELECT evaluation, x, f FROM run_evaluations WHERE run_id = 1 ORDER BY 1")
     assert [row[0] for row in rows] == list(range(1, BUDGET + 1))
     assert [(json.loads(x) if isinstance(x, str) else x, f) for _, x, f in rows] == seen
-    curve = rig.rows("SELECT * FROM run_curves WHERE run_id = 1 ORDER BY evaluations")
-    assert [row[1:] for row in curve] == expected.curve.tolist()
+    columns = "evaluations, best_f, violation, feasible_ratio, diversity"
+    curve = rig.rows(f"SELECT {columns} FROM run_curves WHERE run_id = 1 ORDER BY evaluations")
+    assert curve == expected.curve.tolist()
     assert rig.lab.show(1)["best_x"] == expected.x.tolist()
