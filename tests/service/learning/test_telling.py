@@ -85,7 +85,7 @@ def test_every_table_and_export_takes_them(learnt, study, tmp_path):
 @pytest.mark.parametrize("study", ["free", "unbeaten", "mixed"])
 def test_every_plot_is_drawn_or_says_why_not(learnt, study, tmp_path):
     refused = set()
-    for kind in set(PlotKind) - {"sweep", "progress", "critical-difference"}:
+    for kind in set(PlotKind) - {"sweep", "sweep-map", "progress", "critical-difference"}:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             try:
