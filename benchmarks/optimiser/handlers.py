@@ -1,7 +1,8 @@
-"""Each surveyed handler's evaluations a second on `de`, as a share of the feasibility rules'.
+"""Each built-in handler's evaluations a second on `de`, as a share of the feasibility rules'.
 
-`de+feasibility` runs many generations in one compiled call, which no other handler does. So the
-share is also given against the same rules a generation at a time: `epsilon` with no relaxation.
+`de+feasibility` runs many generations in one compiled call, and any other handler is called from
+Python in each. So the share is also given against the same rules called in that way: `epsilon` with
+no relaxation.
 """
 
 import time
@@ -9,15 +10,12 @@ import time
 from benchmarks.shared.rows import Row, print_rows
 from benchmarks.shared.size import sized
 from feasilab.algorithms import solve
+from feasilab.algorithms.methods.catalogue import catalogue
 
 ROUNDS, BUDGET = sized((5, 100_000), (1, 500))
 PROBLEM = "g07"
-SURVEYED = (
-    *("multilevel-penalty", "annealing-penalty", "segregated", "near-feasible", "stepwise-weights"),
-    *("critical-penalty", "barrier", "behavioural-memory", "alpha", "infeasibility-threshold"),
-    *("vega", "comoga", "dominance-tournament", "two-phase", "rank-sum"),
-    *("augmented-lagrangian", "coevolution"),
-)
+HANDLERS = sorted(catalogue().handlers.keys() - {"feasibility", "decoder"})
+"""The decoder's time goes into its probes of the constraints, which the budget does not count."""
 
 
 def seconds(handler, seed, **settings):
@@ -38,7 +36,7 @@ def shares(handler):
 
 def measure():
     rows = []
-    for handler in SURVEYED:
+    for handler in HANDLERS:
         share, stepwise = shares(handler)
         value = f"{share:.0%}, and {stepwise:.0%} of the rules a generation at a time"
         what = f"de+{handler} against de+feasibility, {PROBLEM}"
