@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from types import NoneType
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -19,6 +20,7 @@ from feasilab.service.studies.endings import unknown_setting
 
 DIGITS = 3
 """A real value is rounded to a thousandth of its range, or on a log scale of itself."""
+MOST_CHOICES = 1000
 _INTERVAL = re.compile(r"([^:]+?)(?<!\.)\.\.(?!\.)([^:]+?)(:\s*log)?")
 _MISTYPED = re.compile(r"([\d.]+) *[-–:…] *([\d.]+)")
 _NOT_TUNED = {
@@ -140,7 +142,10 @@ def _range(method: Method, name: str, given: Any) -> Range:
     if isinstance(given, tuple) and given[2:] in ((), ("log",)) and _are_ends(given[:2]):
         return _interval(method, name, given[0], given[1], is_log=len(given) == 3)
     given = given.tolist() if hasattr(given, "tolist") else given
-    values = list(given) if isinstance(given, list | tuple | range) else [given]
+    is_many = isinstance(given, list | tuple | range | set)
+    values = list(islice(given, MOST_CHOICES + 1)) if is_many else [given]
+    if len(values) > MOST_CHOICES:
+        raise InputError(f"{name} lists more than {MOST_CHOICES:,} values. Give an interval.")
     if texts := [each for each in values if isinstance(each, str) and ".." in each]:
         if len(values) > 1 or not (parts := _INTERVAL.fullmatch(texts[0])):
             raise InputError(

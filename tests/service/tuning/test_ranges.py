@@ -65,6 +65,7 @@ def test_ranges_mean_the_same_in_any_order():
         (["cr=0..1", "cr=0,1"], "two ranges"),
         ("tolerance=0..1", "cannot be tuned"),
         ("generations=10..99", "cannot be tuned"),
+        ({"population": range(4, 10**9)}, "Give an interval"),
         (5, "expected a text"),
     ],
 )
