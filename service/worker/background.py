@@ -12,18 +12,15 @@ from typing import Any
 
 from feasilab.service.store.attempts import Claim
 from feasilab.service.store.database import Database
-from feasilab.service.tracking.process import PublisherProcess
-from feasilab.service.worker import folders
-from feasilab.service.worker.lifecycle import _Supervisor
+from feasilab.service.worker.lifecycle import Supervisor
 from feasilab.service.worker.loop import Tally, Worker
 from feasilab.service.worker.options import WorkOptions
 from feasilab.service.worker.pool import Pool
-from feasilab.service.worker.runner import Setup
 
 LOOK_SECONDS = 0.05
 
 
-class BackgroundWorker(_Supervisor):
+class BackgroundWorker(Supervisor):
     """It starts when it is first waited for. `close` hands its unfinished runs back."""
 
     def __init__(
@@ -34,21 +31,13 @@ class BackgroundWorker(_Supervisor):
         tracking_uri: str,
         home: Path,
     ) -> None:
-        publisher = PublisherProcess(database, tracking_uri, home) if options.mlflow else None
-        super().__init__(database, replace(options, drain=False), publisher, threading.Event())
+        options = replace(options, drain=False)
+        super().__init__(database, options, plugins, tracking_uri, home, threading.Event())
         self.to_come = 0
         """The most runs that are yet to be queued, for the progress bar."""
-        self._setup = replace(
-            Setup.here(plugins),
-            timeout=options.timeout,
-            max_outage=options._outage_seconds(),
-            parallel=int(options.parallel),
-            folders=str(folders.of_database(database, home)),
-        )
         self._thread = ThreadPoolExecutor(1)
         self._working: Future[Tally] | None = None
         self._worker: Worker | None = None
-        self._pool: Pool | None = None
         self._queued = 0
         self._is_finishing = False
 
@@ -57,7 +46,7 @@ class BackgroundWorker(_Supervisor):
         self._wake()
         while left := unfinished():
             self._queued = left
-            self._working = self._working or self._thread.submit(self.work, self._setup)
+            self._working = self._working or self._thread.submit(self.work)
             if wait([self._working], LOOK_SECONDS).done:
                 self._working.result()  # only an error ends it
         self._queued = 0
@@ -77,13 +66,11 @@ class BackgroundWorker(_Supervisor):
         self._thread.shutdown()
 
     def _wake(self) -> None:
-        """An idle worker would look for runs only every half second."""
-        if self._worker and self._pool:
-            self._worker._next_poll = 0.0
-            self._pool.hungry.set()
+        if self._worker:
+            self._worker.look_for_runs()
 
     def _tick(self, worker: Worker, pool: Pool) -> None:
-        self._worker, self._pool = worker, pool
+        self._worker = worker
         is_finishing = self._is_finishing
         super()._tick(worker, pool)
         if is_finishing:

@@ -39,19 +39,10 @@ def work(
     database: Database, options: WorkOptions, plugins: Sequence[Path], tracking_uri: str, home: Path
 ) -> Tally:
     stop = threading.Event()
-    setup = replace(
-        Setup.here(plugins),
-        timeout=options.timeout,
-        max_outage=options._outage_seconds(),
-        parallel=int(options.parallel),
-        folders=str(folders.of_database(database, home)),
-    )
     with suppress(Unavailable):  # the worker waits for the database later
         folders.remove_orphans(database, home)  # `delete` may have run on another machine
-    publisher = PublisherProcess(database, tracking_uri, home) if options.mlflow else None
-    return _until_signalled(
-        lambda: _Supervisor(database, options, publisher, stop).work(setup), stop
-    )
+    supervisor = Supervisor(database, options, plugins, tracking_uri, home, stop)
+    return _until_signalled(supervisor.work, stop)
 
 
 def _until_signalled(task: Callable[[], Tally], stop: threading.Event) -> Tally:
@@ -80,19 +71,28 @@ def _until_signalled(task: Callable[[], Tally], stop: threading.Event) -> Tally:
     return future.result()
 
 
-class _Supervisor:
+class Supervisor:
     """Starts a worker with its pool and its publisher, and shows how they get on."""
 
     def __init__(
         self,
         database: Database,
         options: WorkOptions,
-        publisher: PublisherProcess | None,
+        plugins: Sequence[Path],
+        tracking_uri: str,
+        home: Path,
         stop: threading.Event,
     ) -> None:
         self._database = database
         self._options = options
-        self._publisher = publisher
+        self._publisher = PublisherProcess(database, tracking_uri, home) if options.mlflow else None
+        self._setup = replace(
+            Setup.here(plugins),
+            timeout=options.timeout,
+            max_outage=options._outage_seconds(),
+            parallel=int(options.parallel),
+            folders=str(folders.of_database(database, home)),
+        )
         self._stop = stop
         self._display = Display(options.progress)
         self._cluster: Cluster | None = None
@@ -101,8 +101,8 @@ class _Supervisor:
         self._told_compiling = False
         self._told_needs: set[Need] = set()
 
-    def work(self, setup: Setup) -> Tally:
-        options, began = self._options, time.monotonic()
+    def work(self) -> Tally:
+        options, setup, began = self._options, self._setup, time.monotonic()
         with ExitStack() as stack:
             if options.dask:
                 self._cluster = Cluster(options.dask, setup, self._stop)

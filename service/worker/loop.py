@@ -96,6 +96,11 @@ class Worker:
             heartbeat.stop()
             self._part()
 
+    def look_for_runs(self) -> None:
+        """At once, where an idle worker would wait for its next poll. Safe from any thread."""
+        self._next_poll = 0.0
+        self._pool.hungry.set()
+
     def _identity(self) -> dict[str, Any]:
         latest = {"slots": self._pool.slots, "lacks": self.lacking_data.stored}
         return {"id": self._id, **latest, **self._facts}
