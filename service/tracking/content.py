@@ -69,6 +69,11 @@ class Overview:
     """For each of the study's groups by id, the colour of its method."""
 
 
+def group_key(study_uid: str, group_id: int) -> str:
+    """The tag `GROUP`, by which a group's runs are found."""
+    return f"{study_uid}-{group_id}"
+
+
 def overview_uid(study_uid: str) -> str:
     """What the experiment of a study's overview is found by."""
     return f"{study_uid}-overview"

@@ -33,7 +33,7 @@ def publish(client: Client, database: Database, batch: Batch) -> Published:
 class _Mirror:
     def __init__(self, client: Client, database: Database, batch: Batch) -> None:
         self.client, self.database, self.batch = client, database, batch
-        self.key = f"{batch.study_uid}-{batch.group_id}"
+        self.key = content.group_key(batch.study_uid, batch.group_id)
         self.published = Published()
         self.begun: dict[int, Run] = {}
         """MLflow's runs that are not FINISHED, by our id."""

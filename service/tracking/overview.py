@@ -10,7 +10,15 @@ from dataclasses import replace
 from feasilab.service.studies.json_text import digest
 from feasilab.service.tracking import experiments, saved_view
 from feasilab.service.tracking.client import Client
-from feasilab.service.tracking.content import COLOUR, GROUP, KIND, Content, Overview, overview_uid
+from feasilab.service.tracking.content import (
+    COLOUR,
+    GROUP,
+    KIND,
+    Content,
+    Overview,
+    group_key,
+    overview_uid,
+)
 
 KEY = "feasilab.overview"
 """On the experiment: a digest of what it shows. Set last, so a broken-off try is repeated."""
@@ -22,13 +30,10 @@ def publish(client: Client, overview: Overview, study_id: str, report: str) -> N
     """`study_id` is the study's own experiment, and `report` the link to its report."""
     uid = overview_uid(overview.study_uid)
     own, key = client.experiment_of(uid), digest([repr(overview), study_id, report])
-    is_same = own and not own.deleted and own.tags.get(KEY) == key
-    if (
-        own
-        and is_same
-        and len([*client.runs_with(own.id, KIND, "method")]) == len(overview.methods)
-    ):
-        return
+    if own and not own.deleted and own.tags.get(KEY) == key:
+        present = list(client.runs_with(own.id, KIND, "method"))
+        if len(present) == len(overview.methods):
+            return
     views = saved_view.tags(overview.views)
     if own is None:
         own_id = experiments.create(client, f"{overview.study}: methods", uid, views)
@@ -68,7 +73,9 @@ def _replace_runs(client: Client, experiment_id: str, methods: list[Content]) ->
 
 
 def _colour_groups(client: Client, experiment_id: str, overview: Overview) -> None:
-    colours = {f"{overview.study_uid}-{group}": each for group, each in overview.colours.items()}
+    colours = {
+        group_key(overview.study_uid, group): each for group, each in overview.colours.items()
+    }
     for run in list(client.runs_with(experiment_id, KIND, "group")):
         if (colour := colours.get(run.tags.get(GROUP, ""))) and run.tags.get(COLOUR) != colour:
             client.tag(run.id, COLOUR, colour)
