@@ -1,14 +1,13 @@
 """examples/paper, and the tutorial that goes through it."""
 
-import os
 import re
-import shutil
 import statistics
 import subprocess
 
 import pytest
 
 from feasilab.service import Lab
+from support.programs import need
 from support.tutorials import ROOT, blocks, in_shell
 
 PAGE = "tutorial-researcher.md"
@@ -26,9 +25,8 @@ def test_the_tutorial_shows_the_script_and_the_plugin_as_they_are():
 
 @pytest.mark.slow
 def test_one_script_makes_a_paper_that_a_reviewer_can_verify(tmp_path):
-    has_programs = shutil.which("pdflatex") and shutil.which("pdftotext")
-    if not (has_programs or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip("needs pdflatex and pdftotext")
+    need("pdflatex")
+    need("pdftotext")
     begin, *_, typeset, review = blocks(PAGE)
     lose_plugin = "rm ../growing_penalty.py\n"
     said = in_shell(f"{begin}sh results.sh\n{typeset}{lose_plugin}{review}", tmp_path)

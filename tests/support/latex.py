@@ -1,17 +1,14 @@
 """A real LaTeX, to check that tables compile and what they then say."""
 
-import os
-import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
+from support.programs import need
 
 
 def compile_latex(body, folder, options="10pt", packages="booktabs"):
     """Compile an article that loads only those packages, and return what pdflatex says."""
-    if not (shutil.which("pdflatex") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip("needs pdflatex")
+    need("pdflatex")
     (folder / "t.tex").write_text(
         f"\\documentclass[{options}]{{article}}\\usepackage{{{packages}}}"
         f"\\begin{{document}}{body}\\end{{document}}"
@@ -24,8 +21,7 @@ def compile_latex(body, folder, options="10pt", packages="booktabs"):
 
 def typeset_text(body: str, folder: Path) -> str:
     """What a reader sees on the pages, by poppler's pdftotext, with no spaces."""
-    if not (shutil.which("pdftotext") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip("needs pdftotext")
+    need("pdftotext")
     compile_latex(body, folder)
     text = subprocess.check_output(["pdftotext", "-raw", folder / "t.pdf", "-"], encoding="utf-8")
     return "".join(text.split())

@@ -2,7 +2,6 @@
 
 import csv
 import os
-import shutil
 import subprocess
 import sys
 
@@ -10,6 +9,7 @@ import pytest
 from openpyxl import load_workbook
 
 from support.campaigns import statuses, trials
+from support.programs import need
 
 pytestmark = pytest.mark.slow
 
@@ -61,8 +61,7 @@ def saved(path, language, kind):
 
 
 def test_a_whole_campaign_on_sheets_that_libreoffice_has_saved(feasilab, lab, tmp_path):
-    if not (shutil.which("soffice") or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip("needs LibreOffice")
+    need("soffice")
     feasilab("init", "mix.toml", "--measured")
     results = {}
     for k, (ending, language, kind) in enumerate(ROUNDS):

@@ -1,7 +1,6 @@
 """The report of a study of the user's own problem."""
 
 import html
-import os
 import re
 import shlex
 import shutil
@@ -12,6 +11,7 @@ import pytest
 from feasilab.service.plugins.loading import unload_plugins
 from support import browser, stored
 from support.in_process import said
+from support.programs import need
 from support.releases import ROOT
 
 STUDY = """
@@ -104,8 +104,7 @@ def test_a_noisy_runs_history_is_called_lucky_draws(page, lab, tmp_path):
     [("amplifier", "ngspice", "phase margin"), ("cantilever", "ccx", "stiffness")],
 )
 def test_an_examples_report_opens_in_a_browser_and_prints(lab, tmp_path, name, program, dearest):
-    if not (shutil.which(program) or os.environ.get("FEASILAB_TEST_EVERYTHING")):
-        pytest.skip(f"needs {program}")
+    need(program)
     lab.run(file=ROOT / "examples" / name / f"{name}.toml", trust=True, seeds=1, mlflow=False)
     with browser.page() as page:
         page.goto(lab.report(name, tmp_path / "r.html").as_uri())
