@@ -18,6 +18,7 @@ from pydantic import Field
 from feasilab.algorithms.interface.handler import Handler
 from feasilab.algorithms.interface.knowledge import has_values
 from feasilab.algorithms.interface.population import Population
+from feasilab.algorithms.kernels.ranks import order_of
 from feasilab.algorithms.operators.penalties import capped
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
 from feasilab.problems.jit import jit, jit_in_place
@@ -90,19 +91,19 @@ class AugmentedLagrangian(Handler):
         return self.keys(trials) <= self.keys(parents)
 
     def adapt(self, population: Population) -> None:
-        if not (is_real := has_values(population)).all():  # a screened point has only stand-ins
+        is_real = has_values(population)  # a screened point has only stand-ins
+        if np.count_nonzero(is_real) < len(is_real):
             population = population.take(np.flatnonzero(is_real))
         if not len(population):
             return
         if not self._is_scaled:
             self._scale(population)
             return
-        better_half = self.keys(population).argsort(kind="stable")[: len(population) // 2 + 1]
         values = population.objective, population.g, population.h, population.tolerance
         state = self.multipliers, self.weights, self._first_weights, self._generations_broken
         self._was_feasible = self._was_feasible or bool(population.feasible.any())
         is_late = not self._was_feasible and self.search.progress >= LATE
-        _update(*values, better_half, self.multiplier_rate, is_late, *state)
+        _update(*values, self.multiplier_rate, is_late, *state)
 
     def _scale(self, population: Population) -> None:
         constraints = np.hstack((population.g, population.h))
@@ -160,7 +161,6 @@ def _update(
     g: Matrix,
     h: Matrix,
     tolerance: float,
-    better_half: Indices,
     rate: float,
     is_late: bool,
     multipliers: Vector,
@@ -169,6 +169,9 @@ def _update(
     generations_broken: Indices,
 ) -> None:
     """Move each multiplier towards ρ·d at the best point, and adjust each weight."""
+    keys = np.empty(len(f))
+    _lagrangian(f, g, h, tolerance, multipliers, weights, keys)
+    better_half = order_of(keys)[: len(f) // 2 + 1]
     f_spread = f[better_half].std()
     for j in range(len(weights)):
         is_equality = j >= g.shape[1]

@@ -3,7 +3,8 @@ from pydantic import Field
 
 from feasilab.algorithms.handlers.lexicographic import Lexicographic
 from feasilab.algorithms.interface.population import Population
-from feasilab.problems.arrays import Mask, Vector
+from feasilab.problems.arrays import Mask, Matrix, Vector
+from feasilab.problems.jit import jit_in_place
 
 
 class Coevolution(Lexicographic):
@@ -31,20 +32,38 @@ class Coevolution(Lexicographic):
 
     def prepare(self) -> None:
         self.fitness: Vector | None = None
-        self._broken: Mask | None = None
-        """A row for each of the latest encounters, with the constraints that were broken in it."""
+        self._encounters_so_far = 0
 
     def adapt(self, population: Population) -> None:
-        met = (self.search.rng.random(self.encounters) * len(population)).astype(np.int64)
-        broken = population.violations.take(met, 0) > 0
-        if self._broken is not None:
-            broken = np.concatenate((self._broken, broken))
-        self._broken = broken[-self.lifetime :]
-        self.fitness = 1.0 + self._broken.sum(axis=0)
-        # The mean cannot overflow where the plain sum of violations does not.
-        self._shares = self.fitness / self.fitness.sum()
+        violations, draws = population.violations, self.search.rng.random(self.encounters)
+        if self.fitness is None:
+            count = violations.shape[1]
+            self.fitness, self._shares = np.ones(count), np.empty(count)
+            self._broken = np.zeros((self.lifetime, count), np.bool_)
+        _meet(violations, draws, self._encounters_so_far, self._broken, self.fitness, self._shares)
+        self._encounters_so_far += self.encounters
 
     def criteria(self, population: Population) -> tuple[Vector, Vector]:
         if self.fitness is None:
             return population.violation, population.objective
         return population.violations @ self._shares, population.objective
+
+
+@jit_in_place
+def _meet(
+    violations: Matrix, draws: Vector, earlier: int, broken: Mask, fitness: Vector, shares: Vector
+) -> None:
+    """Let a point meet the constraints for each uniform draw, after `earlier` encounters.
+
+    `broken` has a row for each of the latest encounters, and a new one takes that of the oldest.
+    """
+    for k, draw in enumerate(draws):
+        point, row = int(draw * len(violations)), (earlier + k) % len(broken)
+        for j in range(len(fitness)):
+            is_broken = violations[point, j] > 0
+            fitness[j] += int(is_broken) - int(broken[row, j])
+            broken[row, j] = is_broken
+    # A mean of violations cannot overflow where their plain sum does not.
+    total = fitness.sum()
+    for j in range(len(fitness)):
+        shares[j] = fitness[j] / total
