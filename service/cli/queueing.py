@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,7 +30,7 @@ from feasilab.service.studies.request import (
     StudyRequest,
 )
 from feasilab.service.words import counted
-from feasilab.service.worker.options import WorkOptions
+from feasilab.service.worker.options import WorkOptions, usable_cores
 
 if TYPE_CHECKING:
     from feasilab.service import Lab
@@ -75,7 +75,7 @@ def worker(
       feasilab worker --drain
       feasilab worker -j 8 --plugin designs.py --timeout 3600
     """
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt), _head_start(options, expects_runs=drain):
         open_lab(db, plugins).work_with(replace(options, drain=drain))
 
 
@@ -99,21 +99,22 @@ def run(
       feasilab run -s ry -p g01..g13 -m runarsson-sr --seeds 1..30
       feasilab run study.toml
     """
-    lab = open_lab(db, plugins)
 
     def check(name: str, groups: "Sequence[Group]") -> None:
         check_comparison(lab, name, groups, comparison)
         if not study.dry_run:
             check_cluster(options)
 
-    name = _enqueue(lab, study, format, listed=study.dry_run, check=check)
-    if study.dry_run:
-        return
-    try:
-        lab.work_with(options)
-    except KeyboardInterrupt:
-        say("Stopped. The same command goes on from here.")
-        raise typer.Exit(1) from None
+    with _head_start(options, expects_runs=not study.dry_run):
+        lab = open_lab(db, plugins)
+        name = _enqueue(lab, study, format, listed=study.dry_run, check=check)
+        if study.dry_run:
+            return
+        try:
+            lab.work_with(options)
+        except KeyboardInterrupt:
+            say("Stopped. The same command goes on from here.")
+            raise typer.Exit(1) from None
     print_sheet(lab.comparison_sheet(Selection.of(name), comparison), format)
     for line in lab._closing_words(name):
         say(line)
@@ -123,6 +124,14 @@ def run(
             f"and `feasilab retry {shlex.quote(name)}` queues them again."
         )
         raise typer.Exit(1)
+
+
+def _head_start(options: WorkOptions, expects_runs: bool) -> AbstractContextManager[None]:
+    """Only a second core can make the first run begin sooner."""
+    from feasilab.service.worker.child_process import head_start
+
+    is_useful = expects_runs and not options.dask and usable_cores() > 1
+    return head_start() if is_useful else nullcontext()
 
 
 def _enqueue(

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,9 +16,9 @@ from feasilab.problems.commands.call import signal_name
 from feasilab.problems.errors import FeasilabError
 from feasilab.problems.models.durations import MAX_OUTAGE
 from feasilab.service.plugins import own_code
-from feasilab.service.processes import Supervised
 from feasilab.service.store.attempts import Claim, Outcome
 from feasilab.service.store.rows import RunUpdate
+from feasilab.service.worker.child_process import ChildProcess, next_child
 
 POLL_SECONDS = 0.1
 MAX_FAILED_STARTS = 5
@@ -78,7 +77,7 @@ class Runner:
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
-        self._child: Supervised | None = None
+        self._child: ChildProcess | None = None
         self._pipe: Connection
         self._failed_starts = 0
         self._sent = 0
@@ -108,8 +107,7 @@ class Runner:
     def close(self) -> None:
         self._sent = 0
         if self._child is not None:
-            self._child.kill()
-            self._pipe.close()
+            self._child.close()
             self._child = None
 
     def _stop(self, watch: Watch) -> None:
@@ -127,16 +125,10 @@ class Runner:
 
     def _start(self, watch: Watch) -> None:
         self.close()
-        self._pipe, theirs = Pipe()
+        self._child = next_child()
+        self._pipe = self._child.pipe
         self._ready = select.poll()  # `Connection.poll` would build a selector for each message
         self._ready.register(self._pipe, select.POLLIN)
-        with theirs:
-            self._child = Supervised(
-                "feasilab.service.worker.child",
-                [str(theirs.fileno())],
-                {"OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1")},
-                pass_fds=[theirs.fileno()],
-            )
         self._pipe.send(self._setup)
         self._await("ready", watch, None)
         self._failed_starts = 0
