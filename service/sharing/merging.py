@@ -12,6 +12,7 @@ from feasilab.service.exchange import importing
 from feasilab.service.plugins import copies
 from feasilab.service.plugins.copies import Copy
 from feasilab.service.sharing import checks
+from feasilab.service.sharing.front_shapes import CheckedFronts
 from feasilab.service.sharing.note import verifying
 from feasilab.service.sharing.origins import Origin
 from feasilab.service.sharing.sources import Source, needs_of, unfinished
@@ -73,7 +74,10 @@ def merge(database: Database, home: Path, planned: Sequence[Plan], dry_run: bool
     filled = [each for each in planned if each.groups]
 
     def work(connection: Any) -> list[Merged]:
-        merged = [store.merge(connection, e.study, e.groups, e.source.rows) for e in filled]
+        merged = [
+            store.merge(connection, e.study, e.groups, CheckedFronts(e.source.rows, e.groups))
+            for e in filled
+        ]
         if dry_run:
             connection.rollback()
         else:

@@ -91,6 +91,32 @@ def test_a_pack_that_breaks_the_format_is_refused(message, pack, lab):
     assert not (lab.home / "plugins").exists()
 
 
+@pytest.fixture(scope="module")
+def pack_of_fronts(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fronts")
+    with Lab(folder) as lab:
+        lab.enqueue("s", "mw02", "nsga2", 1, budget=6000)
+        stored.compute(lab)
+        return lab.pack("s", folder / "s.zip")
+
+
+MISSHAPEN = {
+    "has 3 values of f, and not 2": cell("front_points", "f", "[1, 2, 3]"),
+    "has 0 values of x, and not 15": cell("front_points", "x", "[ ]"),
+    "has 2 values of g, and not 1": cell("front_points", "g", "[0, 0]"),
+    "point 1 has 15 values of x, and not 1": cell("result_details", "best_x", "[1]"),
+    "earlier front of its run 1 is cut short": cell("front_curves", "front", "AAAAAAAAAAA="),
+    "no run of a trade-off": in_spec(objectives=None),
+}
+
+
+@pytest.mark.parametrize("message", MISSHAPEN)
+def test_a_front_of_the_wrong_shape_is_refused(message, pack_of_fronts, lab):
+    with pytest.raises(InputError, match=f"altered.zip: .*{message}"):
+        lab.import_results(altered(pack_of_fronts, MISSHAPEN[message]))
+    assert lab.status().empty
+
+
 def test_rows_that_postgresql_refuses_leave_nothing_either(pack, tmp_path, postgres):
     with Lab(tmp_path, postgres.new_database()) as lab:
         with pytest.raises(InputError, match="do not fit together"):
