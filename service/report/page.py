@@ -27,6 +27,7 @@ from feasilab.service.report.parts import (
     References,
     Section,
     drawn,
+    pieces,
 )
 from feasilab.service.report.pictures import Gallery
 from feasilab.service.report.plots import over_time, style
@@ -113,6 +114,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters["pieces"] = pieces
     return environment.get_template("page.html.j2")
 
 

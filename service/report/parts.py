@@ -1,6 +1,7 @@
 """What a page is made of, apart from tables."""
 
 import base64
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
@@ -70,6 +71,14 @@ class Section:
     @property
     def anchor(self) -> str:
         return quote(self.title.lower().replace(" ", "-"), safe="")
+
+
+def pieces(sentence: str) -> list[str]:
+    """Its plain text and its names between backticks, in turn.
+
+    A backtick in a user's word, as in "Welch`s", neither opens nor closes one.
+    """
+    return re.split(r"(?<![^\s(])`([^\s`][^`]*)(?<!\s)`(?!\w)", sentence)
 
 
 def drawn(draw: Callable[[], Figure | Grid], caption: str) -> Iterator[Picture]:

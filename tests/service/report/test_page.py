@@ -44,6 +44,14 @@ def test_the_finding_claims_what_the_test_shows(given, tmp_path, shift, headline
     assert f'"headline">{headline}<' in lab.report("s", tmp_path / "r.html").read_text()
 
 
+def test_a_backtick_in_a_name_is_no_markup(given, tmp_path):
+    lab = given({("g01", "a`s"): range(12), ("g01", "b`"): range(50, 62)})
+    page = lab.report("s", tmp_path / "r.html").read_text()
+    assert '"headline">a`s[imported] is better than b`[imported] on g01.<' in page
+    assert "Against b`[imported], a`s[imported] is better on g01." in page
+    assert "feasilab show RUN has more" in page
+
+
 def test_a_report_with_no_result_says_so(lab, tmp_path):
     lab.enqueue("s", "g06", "deb", 1)
     page = lab.report("s", tmp_path / "r.html").read_text()
