@@ -7,6 +7,8 @@ from multiprocessing import Pipe
 
 from feasilab.service.processes import Supervised
 
+_SET_BY_LIBRARIES = {"KMP_DUPLICATE_LIB_OK"}
+"""Importing threadpoolctl sets this, in a child as well."""
 _started_early: list["ChildProcess"] = []
 
 
@@ -52,4 +54,5 @@ def next_child() -> ChildProcess:
 
 def _to_inherit() -> tuple[dict[str, str], int]:
     """The environment, and the current folder by its inode, which even a deleted one has."""
-    return dict(os.environ), os.stat(".").st_ino
+    variables = {name: value for name, value in os.environ.items() if name not in _SET_BY_LIBRARIES}
+    return variables, os.stat(".").st_ino

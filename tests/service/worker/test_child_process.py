@@ -4,7 +4,23 @@ import psutil
 import pytest
 
 from feasilab.service.worker.child_process import head_start, next_child
+from feasilab.service.worker.options import usable_cores
 from support.commands import wait_for
+
+# The command loads a plugin while it plans, and so before any child does.
+WITNESS = """
+import os, pathlib, psutil
+from feasilab.problems import Problem
+
+if not (early := pathlib.Path("early")).exists():
+    early.write_text(" ".join(str(each.pid) for each in psutil.Process().children()))
+
+def objective(x):
+    pathlib.Path("caller").write_text(str(os.getpid()))
+    return x[0]
+
+witness = Problem("witness", [(0, 1)], objective=objective)
+"""
 
 
 def children():
@@ -17,6 +33,16 @@ def children():
 def new_children():
     before = children()
     return lambda: children() - before
+
+
+@pytest.mark.skipif(usable_cores() < 2, reason="one core gives no head start")
+def test_run_uses_the_child_that_it_started_before_planning(feasilab):
+    (feasilab.folder / "witness.py").write_text(WITNESS)
+    feasilab.environment.pop("KMP_DUPLICATE_LIB_OK", None)  # as in a user's shell
+    study = ("-p", "witness", "-m", "de+feasibility", "--budget", 5, "--seeds", 1)
+    feasilab("run", *study, "--plugin", "witness.py", "--no-mlflow")
+    early, caller = ((feasilab.folder / name).read_text() for name in ("early", "caller"))
+    assert caller in early.split()
 
 
 def test_only_the_first_runner_gets_the_child_with_a_head_start(new_children):
