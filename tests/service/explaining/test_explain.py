@@ -181,8 +181,10 @@ def test_a_noisy_runs_prices_have_errors_that_cover_the_truth(lab, calls, tmp_pa
 def test_a_quick_python_problem_is_evaluated_and_remembered_for_show(lab, calls, tmp_path):
     (tmp_path / "p.py").write_text(PLUGIN)
     lab.load("p.py")
-    lab.enqueue("p", "bowl", seeds="1..2", budget=300)
+    lab.enqueue("p", "bowl", seeds="1..2", budget=300, keep_evaluations=False)
     stored.compute(lab)
+    with lab.database.write() as connection:  # a busy machine would make the problem seem costly
+        connection.exec_driver_sql("UPDATE results SET seconds = 0.3")
     (row,) = json.loads(printed(lab, "explain", 1, "--format", "json", "--plugin", "p.py"))
     assert (row["price"], row["price_error"]) == (approx(2), None)
     with elsewhere(lab) as other:
