@@ -2,11 +2,12 @@
 
 Every method gets 15(n + 1) trials. Each setting and each value is rounded to three digits, and the
 method is told the rounded setting. Methods are compared by their median runs, feasible first.
-Optuna's GP sampler needs PyTorch and takes minutes for a run, so its results are kept.
+Optuna's GP sampler needs PyTorch and takes minutes for a run, so its results are kept. Nearly all
+of its hour goes on problems of five variables or more, which `--gp-up-to 4` leaves to TPE alone.
 """
 
+import argparse
 import logging
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from importlib.util import find_spec
 from statistics import geometric_mean
@@ -142,16 +143,21 @@ def shown(best):
 
 
 def main():
-    keys = [("campaign", name, seed) for name in PROBLEMS for seed in SEEDS_OF_GP]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="*", help=f"only keep results, of {', '.join(METHODS)}")
+    parser.add_argument("--gp-up-to", type=int, default=np.inf, metavar="VARIABLES")
+    given = parser.parse_args()
+    for_gp = [name for name in PROBLEMS if get_problem(name).dimension <= given.gp_up_to]
+    keys = [("campaign", name, seed) for name in for_gp for seed in SEEDS_OF_GP]
     has_gp = find_spec("torch") or all(is_kept(GP, key) for key in keys)
     if not has_gp:
         print(f"Optuna's GP sampler is {NOT_MEASURED}: PyTorch is not installed.\n")
     rivals = [TPE, GP] if has_gp else [TPE]
-    methods = sys.argv[1:] or ["adviser", "auto", *rivals]
-    work = [(method, name) for method in methods for name in PROBLEMS]
+    methods = given.methods or ["adviser", "auto", *rivals]
+    work = [(m, name) for m in methods for name in (for_gp if m == GP else PROBLEMS)]
     with ProcessPoolExecutor() as pool:
         curves = dict(zip(work, pool.map(median_curve, *zip(*work, strict=True)), strict=True))
-    if sys.argv[1:]:
+    if given.methods:
         print(f"The results of {', '.join(methods)} are kept.")
         return
     print(f"| Problem | Best known | {' | '.join(methods)} | Trials | Trials of auto |")
@@ -159,12 +165,13 @@ def main():
     holds, ratios = {}, {}
     for name in PROBLEMS:
         ours = curves["adviser", name]
-        holds[name] = no_worse(ours[-1], min(curves[each, name][-1] for each in rivals))
+        last = {m: curves[m, name][-1] for m in methods if (m, name) in curves}
+        holds[name] = no_worse(ours[-1], min(last[each] for each in rivals if each in last))
         trials = trials_to_same_accuracy(name, ours, curves["auto", name])
         ratios[name] = trials[0] / trials[1]
         cells = [
             f"{get_problem(name).best_known:.3g}",
-            *(shown(curves[m, name][-1]) for m in methods),
+            *(shown(last[m]) if m in last else "not run" for m in methods),
         ]
         print(f"| {name}{'*' * (name in HELD_OUT)} | {' | '.join(map(str, cells + trials))} |")
     print()
