@@ -52,7 +52,10 @@ def next_child() -> ChildProcess:
     return ChildProcess()
 
 
-def _to_inherit() -> tuple[dict[str, str], int]:
-    """The environment, and the current folder by its inode, which even a deleted one has."""
+def _to_inherit() -> tuple[dict[str, str], str | None]:
+    """The environment, and the current folder unless it was deleted."""
     variables = {name: value for name, value in os.environ.items() if name not in _SET_BY_LIBRARIES}
-    return variables, os.stat(".").st_ino
+    try:
+        return variables, os.getcwd()
+    except OSError:
+        return variables, None
