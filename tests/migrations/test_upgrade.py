@@ -106,6 +106,7 @@ def test_runs_of_own_code_that_had_begun_repeat_no_point_to_look_for_noise(old):
 
 
 @pytest.mark.parametrize("release", ["0.2.0"])
+@pytest.mark.slow
 def test_half_journalled_runs_go_on_and_pay_only_for_the_rest(old, tmp_path, monkeypatch):
     lab, views = old
     monkeypatch.setenv("CALLS", str(calls := tmp_path / "calls"))

@@ -145,6 +145,7 @@ for method in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_with_every_point_tied_two_processes_give_the_same_curves_in_either_order():
     first, second = (
         subprocess.check_output([sys.executable, "-c", TIED, *order], text=True).splitlines()

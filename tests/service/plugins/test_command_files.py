@@ -44,6 +44,7 @@ def test_without_trust_the_command_is_shown_and_nothing_is_done(feasilab, study,
     assert not feasilab.home.exists()
 
 
+@pytest.mark.slow
 def test_only_a_worker_that_names_the_file_runs_it(feasilab, lab, study):
     feasilab("enqueue", study, "--trust")
     drain = ("worker", "--drain", "--no-mlflow")

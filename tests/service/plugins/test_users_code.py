@@ -83,6 +83,7 @@ def test_the_method_examples_solve_problems(feasilab, example, method, problem):
     assert rows[method, problem]["success_rate"] >= 0.8
 
 
+@pytest.mark.slow
 def test_each_version_of_a_plugin_waits_for_its_own_worker_and_is_never_pooled(feasilab):
     (feasilab.folder / "old.py").write_text(HILL)
     (feasilab.folder / "new.py").write_text(HILL.replace("100", "200"))
@@ -167,6 +168,7 @@ print(*table.loc[0, ["method", "runs", "best"]], len(table))
 """
 
 
+@pytest.mark.slow
 def test_lab_runs_what_a_script_with_no_main_guard_defines_and_only_once(feasilab):
     (feasilab.folder / "script.py").write_text(SCRIPT)
     for _ in range(2):

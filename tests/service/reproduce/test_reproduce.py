@@ -53,6 +53,7 @@ def test_every_published_row_can_be_queued(lab, source):
         assert method.budget(None, get_problem(row.problem).dimension) >= 2500
 
 
+@pytest.mark.slow
 def test_a_table_is_run_once_and_judged(feasilab, lab):
     arguments = (
         "reproduce",

@@ -124,6 +124,7 @@ def test_rows_that_postgresql_refuses_leave_nothing_either(pack, tmp_path, postg
         assert lab.status().empty
 
 
+@pytest.mark.slow
 def test_damage_anywhere_is_seen_before_a_home_is_made(pack, lab):
     with pytest.raises(InputError, match=r"results\.jsonl is not as it was packed"):
         lab.import_results(altered(pack, cell("results", "best_f", -7000.0), signs=False))

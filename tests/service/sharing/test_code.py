@@ -37,6 +37,7 @@ def run(lab, folder, weight=1000, seeds=1):
     stored.compute(lab)
 
 
+@pytest.mark.slow
 def test_a_reviewer_with_only_the_pack_follows_its_note(tmp_path, theirs, feasilab):
     (folder := tmp_path / "author").mkdir()
     (folder / "bin").mkdir()

@@ -81,6 +81,7 @@ def test_methods_stand_by_mean_rank_and_are_replaced_as_results_change(
     assert all(g.data.tags["mlflow.runColor"] == colours[g.data.params["method"]] for g in groups)
 
 
+@pytest.mark.slow
 def test_each_problem_has_a_chart_of_its_own(lab, sum_up):
     hill = {"variables": {"x": [0, 3]}, "maximize": "x * (3 - x)"}
     problems = ["g06", from_definition("a*b", hill), from_definition("a+b", hill), "mw02"]

@@ -72,6 +72,7 @@ def test_a_real_gain_is_found_tested_apart_and_never_paid_for_twice(any_lab):
     assert any_lab.sql(RUNS).equals(runs)
 
 
+@pytest.mark.slow
 def test_a_killed_command_ends_as_one_that_was_left_alone(feasilab, lab, tmp_path):
     line = f"tune -s s -m {DE} --range f=0.1..1 --range variant -p g04,g07 --test g09 --runs 150"
     line = [*line.split(), "--budget=1000", "--no-mlflow", "--lease=0.5", "-j1"]
@@ -104,6 +105,7 @@ def test_the_defaults_may_win_and_a_missing_test_is_warned_of(lab, caplog):
         lab.tune("s", DE, "population=900,1000", "g04,g07", runs=50, **QUICK)
 
 
+@pytest.mark.slow
 def test_failed_runs_rank_last_and_are_told_of(feasilab, tmp_path):
     (tmp_path / "brittle.py").write_text(PLUGIN)
     line = "tune -m de+brittle --plugin brittle.py --range limit=0..1 --runs 50 --budget 200"

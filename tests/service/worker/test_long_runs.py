@@ -89,6 +89,7 @@ def test_rows_wait_in_the_worker_while_the_database_is_away(make_rig):
         assert (journalled(rig), rig.outcomes(), len(rig.pids())) == (BUDGET, ["done"], BUDGET)
 
 
+@pytest.mark.slow
 def test_unfinished_runs_are_drawn_exported_and_reported(make_rig, tmp_path):
     rig = make_rig()
     worker = begin(rig)
