@@ -237,7 +237,13 @@ def keep_no_worse(
     for i in range(len(objective)):
         if not is_better(first[i], then[i], new_first[i], new_then[i]):
             objective[i], violation[i] = new_objective[i], new_violation[i]
-            _copy_row(i, x, g, h, new_x, new_g, new_h)
+            # Calling `_copy_row` here would slow a converged run of `de` by a fifth.
+            for j in range(x.shape[1]):
+                x[i, j] = new_x[i, j]
+            for j in range(g.shape[1]):
+                g[i, j] = new_g[i, j]
+            for j in range(h.shape[1]):
+                h[i, j] = new_h[i, j]
 
 
 @jit_in_place
