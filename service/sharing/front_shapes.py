@@ -18,10 +18,8 @@ class CheckedFronts:
     def __init__(self, read: Reader, groups: Mapping[int, Arriving]) -> None:
         self._read = read
         self._of_group = {key: len(e.group.spec.objectives or ()) for key, e in groups.items()}
-        self._objectives: dict[int, int] = {}
-        """How many each run has, if it has several."""
         self._lengths: dict[tuple[int, str], int] = {}
-        """By run and by vector."""
+        """By run and by vector. Only a run with several objectives has one for f."""
 
     def __call__(self, table: str) -> Iterator[Batch]:
         check = {
@@ -39,7 +37,7 @@ class CheckedFronts:
 
     def _note_run(self, run: Mapping[str, Any]) -> None:
         if count := self._of_group.get(run["group_id"]):
-            self._objectives[run["id"]] = self._lengths[run["id"], "f"] = count
+            self._lengths[run["id"], "f"] = count
 
     def _note_best_point(self, details: Mapping[str, Any]) -> None:
         if length := _length(details["best_x"] or "[]"):
@@ -61,9 +59,9 @@ class CheckedFronts:
             raise Inconsistent(f"an earlier front of its run {run} is cut short")
 
     def _objectives_of(self, run: int) -> int:
-        if run not in self._objectives:
+        if (run, "f") not in self._lengths:
             raise Inconsistent(f"it has a front for run {run}, which is no run of a trade-off")
-        return self._objectives[run]
+        return self._lengths[run, "f"]
 
 
 def _length(vector: str) -> int:
