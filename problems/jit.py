@@ -37,6 +37,11 @@ def jitable(function: Function) -> Function:
     return cast(Function, register_jitable(error_model="numpy")(function))
 
 
+def inlined(function: Function) -> Function:
+    """A function whose body is compiled into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def _compile(function: Function, counts_references: bool) -> Function:
     # Both only save time, and Numba does not promise to keep them.
     savings = {"_nrt": counts_references, "no_cfunc_wrapper": True}

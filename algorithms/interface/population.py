@@ -7,7 +7,7 @@ import numpy as np
 from feasilab.algorithms.kernels.feasibility_order import is_better
 from feasilab.problems.accuracy import DEFAULT_TOLERANCE
 from feasilab.problems.arrays import Indices, Mask, Matrix, Vector
-from feasilab.problems.jit import jit, jit_in_place
+from feasilab.problems.jit import inlined, jit, jit_in_place
 
 Arrays = tuple[Matrix, Vector, Vector, Matrix, Matrix]
 _SMALLEST = float(np.finfo(np.float64).tiny)
@@ -237,16 +237,10 @@ def keep_no_worse(
     for i in range(len(objective)):
         if not is_better(first[i], then[i], new_first[i], new_then[i]):
             objective[i], violation[i] = new_objective[i], new_violation[i]
-            # Calling `_copy_row` here would slow a converged run of `de` by a fifth.
-            for j in range(x.shape[1]):
-                x[i, j] = new_x[i, j]
-            for j in range(g.shape[1]):
-                g[i, j] = new_g[i, j]
-            for j in range(h.shape[1]):
-                h[i, j] = new_h[i, j]
+            _copy_row(i, x, g, h, new_x, new_g, new_h)
 
 
-@jit_in_place
+@inlined  # as a call, it would slow a converged run of `de` by a fifth
 def _copy_row(
     i: int, x: Matrix, g: Matrix, h: Matrix, new_x: Matrix, new_g: Matrix, new_h: Matrix
 ) -> None:
