@@ -10,7 +10,7 @@ import psycopg
 
 ROOT = Path(__file__).resolve().parents[2]
 RELEASED = ROOT / "tests" / "migrations" / "released"
-COMMITS = {"0.1.0": "840fe42", "0.2.0": "a213ecb", "0.3.0": "a7ea8a5"}
+COMMITS = {"0.1.0": "840fe42", "0.2.0": "a213ecb", "0.3.0": "74e0eef"}
 LATEST = [*COMMITS][-1]
 SOURCES = ("algorithms", "migrations", "problems", "service")
 
