@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import statistics
 import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +21,7 @@ from feasilab.service.tracking.publisher import Publisher
 from support.mlflow_server import MlflowServer, client, differences
 from support.postgres import Postgres
 
-RUNS, BUDGET, SERVER_WORKERS = sized((200, 500_000, 2), (8, 1000, 1))
+RUNS, BUDGET, SERVER_WORKERS, ROUNDS = sized((200, 500_000, 2, 3), (8, 1000, 1, 1))
 
 
 def rate(lab, uri):
@@ -73,6 +74,18 @@ def bare_rate(server, contents):
     return RUNS / (time.perf_counter() - start)
 
 
+def round_on_postgresql(lab, home, postgres, contents):
+    """Our rate, and the mean of bare requests' before and after it, on a server that is new."""
+    store = postgres.new_database().replace("postgresql:", "postgresql+psycopg:")
+    with MlflowServer(home, store, SERVER_WORKERS) as server:
+        bare_rate(server, contents[: RUNS // 5])  # a server's first requests are slow
+        before = bare_rate(server, contents)
+        ours = rate(lab, server.uri)
+        after = bare_rate(server, contents)
+        assert not differences(server.uri, "s", lab.results("s").to_dict("records"))
+    return ours, (before + after) / 2
+
+
 def measure():
     with scratch() as home, Lab(home) as lab, mock.patch.dict(os.environ, settings.environment()):
         lab.enqueue("s", "g04..g11", "de+feasibility", range(RUNS // 8), budget=BUDGET)
@@ -85,17 +98,15 @@ def measure():
         with MlflowServer(home) as server:
             rates["an MLflow server on SQLite"], contents = published(lab, server.uri)
         with Postgres(durable=True) as postgres:
-            store = postgres.new_database().replace("postgresql:", "postgresql+psycopg:")
-            with MlflowServer(home, store, SERVER_WORKERS) as server:
-                bare_rate(server, contents[: RUNS // 5])  # a server's first requests are slow
-                served, bare = rate(lab, server.uri), bare_rate(server, contents)
-                assert not differences(server.uri, "s", lab.results("s").to_dict("records"))
+            rounds = [round_on_postgresql(lab, home, postgres, contents) for _ in range(ROUNDS)]
+    served, bare = map(statistics.median, zip(*rounds, strict=True))
+    share = statistics.median(ours / theirs for ours, theirs in rounds)
     rows = [
         Row(f"Publishing to {what}", f"{each:,.0f} runs a second") for what, each in rates.items()
     ]
     what = f"Publishing to an MLflow server of {SERVER_WORKERS} processes on PostgreSQL"
-    value = f"{served:,.1f} runs a second: {served / bare:.0%} of bare requests' {bare:,.1f}"
-    return [*rows, Row(what, value, "30, or 80% of theirs", served >= min(30, 0.8 * bare))]
+    value = f"{served:,.1f} runs a second: {share:.0%} of bare requests' {bare:,.1f}"
+    return [*rows, Row(what, value, "30, or 80% of theirs", served >= 30 or share >= 0.8)]
 
 
 if __name__ == "__main__":
