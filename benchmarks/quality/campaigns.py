@@ -3,7 +3,7 @@
 Every method gets 15(n + 1) trials. Each setting and each value is rounded to three digits, and the
 method is told the rounded setting. Methods are compared by their median runs, feasible first.
 Optuna's GP sampler needs PyTorch and takes minutes for a run, so its results are kept. Nearly all
-of its hour goes on problems of five variables or more, which `--gp-up-to 4` leaves to TPE alone.
+of its time goes on problems of five variables or more, which `--gp-up-to 4` leaves to TPE alone.
 """
 
 import argparse
