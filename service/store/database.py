@@ -38,6 +38,12 @@ SQLITE_BUSY_SECONDS = 2
 LONGEST_PAUSE_SECONDS = 5.0
 STALLED_SECONDS = 30
 
+_SQLITE_OPTIONS = {
+    "timeout": SQLITE_BUSY_SECONDS,
+    "isolation_level": None,
+    # Each size of batch makes other statements. The usual 128 would take 20 MB.
+    "cached_statements": 32,
+}
 # A host that vanishes, or a network that is cut, must show as an error within half a minute.
 _POSTGRESQL_OPTIONS = {
     "application_name": "feasilab",
@@ -91,7 +97,7 @@ class Database:
         self.where = str(self.path or redact(self.url.render_as_string()))
         """Its name for messages, without the password."""
         if self.is_sqlite:
-            options: dict[str, Any] = {"timeout": SQLITE_BUSY_SECONDS, "isolation_level": None}
+            options: dict[str, Any] = _SQLITE_OPTIONS
         else:
             options = {k: v for k, v in _POSTGRESQL_OPTIONS.items() if k not in self.url.query}
             # Behind PgBouncer the next transaction may have another session, with no statements.
