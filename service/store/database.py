@@ -41,7 +41,7 @@ STALLED_SECONDS = 30
 _SQLITE_OPTIONS = {
     "timeout": SQLITE_BUSY_SECONDS,
     "isolation_level": None,
-    # Each size of batch makes other statements. The usual 128 would take 20 MB.
+    # Each size of batch has its own long statements, so Python's default of 128 would hold 20 MB.
     "cached_statements": 32,
 }
 # A host that vanishes, or a network that is cut, must show as an error within half a minute.
