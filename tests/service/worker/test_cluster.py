@@ -123,10 +123,12 @@ def test_a_function_on_the_cluster_learns_from_what_its_claim_brings(
 def test_an_asynchronous_run_fills_the_cluster_and_waits_out_an_outage(cluster, tmp_path):
     from distributed import Client
 
-    # Each of the first two calls ends only once the other has begun.
+    # Each of the first two calls ends only once the other has begun. A call takes its number by
+    # making a folder, which only one of two at the same moment can do.
     (tmp_path / "sim.sh").write_text(
-        f"cd '{tmp_path}'; echo $1 >> calls; number=$(wc -l < calls)\n"
-        "until [ $(wc -l < calls) -ge 2 ]; do sleep 0.01; done\n"
+        f"cd '{tmp_path}'; echo $1 >> calls; number=1\n"
+        "until mkdir call-$number 2>/dev/null; do number=$((number + 1)); done\n"
+        "until [ -d call-2 ]; do sleep 0.01; done\n"
         'if [ $number -gt 6 ] && [ $number -lt 13 ]; then exit 3; fi; echo "y = $1"\n'
     )
     table = {"variables": {"x": [0, 1]}, "command": ["sh", "sim.sh", "{{x}}"], "outputs": ["y"]}
