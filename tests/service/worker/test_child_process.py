@@ -16,7 +16,8 @@ if not (early := pathlib.Path("early")).exists():
     early.write_text(" ".join(str(each.pid) for each in psutil.Process().children()))
 
 def objective(x):
-    pathlib.Path("caller").write_text(str(os.getpid()))
+    with open("callers", "a") as file:
+        print(os.getpid(), file=file)
     return x[0]
 
 witness = Problem("witness", [(0, 1)], objective=objective)
@@ -41,8 +42,9 @@ def test_run_uses_the_child_that_it_started_before_planning(feasilab):
     feasilab.environment.pop("KMP_DUPLICATE_LIB_OK", None)  # as in a user's shell
     study = ("-p", "witness", "-m", "de+feasibility", "--budget", 5, "--seeds", 1)
     feasilab("run", *study, "--plugin", "witness.py", "--no-mlflow")
-    early, caller = ((feasilab.folder / name).read_text() for name in ("early", "caller"))
-    assert caller in early.split()
+    early, callers = ((feasilab.folder / name).read_text() for name in ("early", "callers"))
+    # The command may call a quick model too, to explain the result.
+    assert set(callers.split()) & set(early.split())
 
 
 def test_only_the_first_runner_gets_the_child_with_a_head_start(new_children):
